@@ -1,0 +1,65 @@
+"""The entry point: finds the subcommand, and turns errors and signals into exit statuses."""
+
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from sale_cli import commands
+from sale_mac.errors import InputError, SaleError
+from sale_mac.version import __version__
+
+
+class _LazyGroup(click.Group):
+    """Imports only the subcommand that runs, so that each starts fast and fails alone."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        command.name = cmd_name
+        return command
+
+
+@click.group(
+    cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
+@click.version_option(__version__, prog_name="gr-sale")
+def sale() -> None:
+    """SALE, a slotted-Aloha MAC that tunes itself. Start with: sale loopback ten-users"""
+
+
+def _exit_on_signal(number: int, _frame: FrameType | None) -> NoReturn:
+    # Unwinding runs every clean-up, and a second signal must not cut that short.
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, signal.SIG_IGN)
+    raise SystemExit(128 + number)
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    click.echo(f"Error: {message}", err=True)
+    sys.exit(status)
+
+
+def main() -> None:
+    """Run `sale`. The exit status is 0 when done, 1 for a failed run, 2 for bad input."""
+    # Our matrices are small, and a BLAS thread pool in every node only fights for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _exit_on_signal)
+    try:
+        sale(prog_name="sale")
+    except InputError as error:
+        _fail(error, 2)
+    except (SaleError, OSError) as error:
+        _fail(error, 1)
+    except MemoryError:
+        _fail("out of memory", 1)

@@ -1,0 +1,1 @@
+"""One block per module, named like its class."""

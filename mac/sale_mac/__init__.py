@@ -1,0 +1,1 @@
+"""The SALE protocol, with no I/O."""

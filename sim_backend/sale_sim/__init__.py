@@ -1,0 +1,1 @@
+"""Topologies, the collision channel, the simulator and the theory of SALE."""

@@ -1,0 +1,102 @@
+"""Shares one queue limit and the node's packets fairly among its destinations."""
+
+from collections import Counter, OrderedDict
+
+from sale_mac.transport.broadcast import BroadcastSender
+from sale_mac.transport.clock import Moment
+from sale_mac.transport.unicast import UnicastSender
+from sale_mac.transport.wire import BROADCAST, Ack, Segment
+
+_MAX_EPOCHS = 1024
+
+_Sender = UnicastSender | BroadcastSender
+
+
+class Outbox:
+    """Holds a sender for each destination that has payloads waiting or under way."""
+
+    def __init__(
+        self, queue_limit: int, window: int, patience: Moment, counts: Counter[str]
+    ) -> None:
+        self.senders: OrderedDict[int, _Sender] = OrderedDict()  # next in turn first
+        self.epochs: dict[int, int] = {}
+        self.waiting = 0
+        self._queue_limit = queue_limit
+        self._window = window
+        self._patience = patience
+        self._counts = counts
+        self._next_numbers: dict[int, int] = {}
+
+    @property
+    def under_way(self) -> int:
+        return sum(sender.queue.started for sender in self.senders.values())
+
+    def put(self, destination: int, payload: bytes, now: Moment) -> bool:
+        """Queue a payload. False if the queue is full and this destination has its share of it."""
+        if self.waiting >= self._queue_limit and not self._push_out_for(destination):
+            return False
+        if destination not in self.senders:
+            self.senders[destination] = self._new_sender(destination, now)
+        self.senders[destination].queue.waiting.append(payload)
+        self.waiting += 1
+        return True
+
+    def take(self, now: Moment, new_room: int, repeat_room: int) -> tuple[int, Segment | None]:
+        """The destination whose turn it is and its segment, if any has one that fits."""
+        turns = sorted(self.senders.items(), key=lambda item: not item[1].is_urgent(now))
+        for destination, sender in turns:
+            self.waiting -= len(sender.queue.waiting)
+            segment = None
+            if isinstance(sender, UnicastSender) and sender.give_up_if_stalled(now):
+                # Spend no more packets on it until it is heard again.
+                self.epochs.pop(destination, None)
+            else:
+                segment = sender.take(now, new_room, repeat_room)
+            self.waiting += len(sender.queue.waiting)
+            self.senders.move_to_end(destination)
+            self._retire_if_done(destination)
+            if segment is not None:
+                return destination, segment
+        return BROADCAST, None
+
+    def hear(self, source: int, epoch: int) -> None:
+        """Note a peer that is new or has restarted. Senders keep their own copy of this."""
+        self.epochs[source] = epoch
+        if len(self.epochs) > _MAX_EPOCHS:
+            del self.epochs[next(iter(self.epochs))]
+        if isinstance(sender := self.senders.get(source), UnicastSender):
+            sender.hear(epoch)
+            self._retire_if_done(source)
+
+    def acknowledge(self, source: int, ack: Ack, now: Moment) -> None:
+        """Pass on an acknowledgement that `source` sent to this node."""
+        if isinstance(sender := self.senders.get(source), UnicastSender):
+            sender.acknowledge(ack, now)
+            self._retire_if_done(source)
+
+    def _new_sender(self, destination: int, now: Moment) -> _Sender:
+        first_number = self._next_numbers.pop(destination, 0)
+        if destination == BROADCAST:
+            return BroadcastSender(first_number, self._queue_limit // 2, self._counts)
+        sender = UnicastSender(first_number, self._window, self._patience, now, self._counts)
+        if destination in self.epochs:
+            sender.hear(self.epochs[destination])
+        return sender
+
+    def _retire_if_done(self, destination: int) -> None:
+        sender = self.senders[destination]
+        if not sender.queue.waiting and not sender.queue.started:
+            del self.senders[destination]
+            if sender.next_number:
+                self._next_numbers[destination] = sender.next_number
+
+    def _push_out_for(self, destination: int) -> bool:
+        """Drop from the longest queue, so that a dead destination cannot take all the room."""
+        longest = max((sender.queue.waiting for sender in self.senders.values()), key=len)
+        own = self.senders.get(destination)
+        if len(longest) <= 1 + (len(own.queue.waiting) if own else 0):
+            return False
+        longest.pop()
+        self.waiting -= 1
+        self._counts["dropped_queue_full"] += 1
+        return True

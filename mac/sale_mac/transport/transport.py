@@ -1,0 +1,179 @@
+"""Payloads in, packet bodies out, and the reverse."""
+
+from collections import Counter, OrderedDict
+from dataclasses import dataclass
+
+from sale_mac.errors import check_range
+from sale_mac.transport import wire
+from sale_mac.transport.clock import Moment
+from sale_mac.transport.outbox import Outbox
+from sale_mac.transport.receiver import Receiver, ReceiverTable
+from sale_mac.transport.wire import BROADCAST, Ack, Segment
+
+DEFAULT_QUEUE_LIMIT = 256
+DEFAULT_PATIENCE_SLOTS = 5000
+RETRY_LIMIT = 128
+
+_ACK_COPIES = 8
+_MAX_PACKETS_WITHOUT_ACKS = 2
+
+DROP_REASONS = (
+    "dropped_too_long",
+    "dropped_bad_destination",
+    "dropped_queue_full",
+    "dropped_unreachable",
+    "dropped_retry_limit",
+    "dropped_peer_restarted",
+)
+_COUNTERS = (
+    "offered",
+    "acknowledged",
+    "broadcast",
+    "delivered",
+    "delivered_bytes",
+    "resent_segments",
+    "bad_bodies",
+    "refused_segments",
+    *DROP_REASONS,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """A payload that has arrived. `destination` is this node's address or `BROADCAST`."""
+
+    source: int
+    destination: int
+    payload: bytes
+
+
+class Transport:
+    """One node's queue, fragmentation and acknowledgements. It never asks for a slot of its own.
+
+    `patience_slots` must be several times the number of slots that are planned at once.
+    """
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        epoch: int,
+        body_bytes: int,
+        queue_limit: int = DEFAULT_QUEUE_LIMIT,
+        patience_slots: int = DEFAULT_PATIENCE_SLOTS,
+    ) -> None:
+        check_range("the body size in bytes", body_bytes, wire.MIN_BODY_BYTES, 8192)
+        check_range("the queue limit", queue_limit, 1, 65536)
+        self._address = address
+        self._tag = wire.epoch_tag(epoch)
+        self._room = body_bytes - wire.PREFIX_BYTES
+        self._slot = self._packets = self._packets_without_acks = 0
+        self._counts = Counter(dict.fromkeys(_COUNTERS, 0))
+        window = wire.window_for(body_bytes)
+        self._outbox = Outbox(
+            queue_limit, window, Moment(patience_slots, RETRY_LIMIT), self._counts
+        )
+        idle_span = Moment(2 * patience_slots, 2 * RETRY_LIMIT)
+        self._receivers = {to: ReceiverTable(window, idle_span) for to in (address, BROADCAST)}
+        self._owed_acks: OrderedDict[int, tuple[Receiver, int]] = OrderedDict()
+
+    def offer(self, destination: int, payload: bytes) -> bool:
+        """Queue a payload. False means that it was dropped, and counted with its reason."""
+        self._counts["offered"] += 1
+        if len(payload) > wire.MAX_PAYLOAD_BYTES:
+            reason = "dropped_too_long"
+        elif destination == self._address or not 0 <= destination <= BROADCAST:
+            reason = "dropped_bad_destination"
+        elif not self._outbox.put(destination, bytes(payload), self._now):
+            reason = "dropped_queue_full"
+        else:
+            return True
+        self._counts[reason] += 1
+        return False
+
+    def fill(self, slot: int) -> tuple[int, bytes]:
+        """The destination and body of the packet that goes out in `slot`."""
+        self._slot = slot
+        self._packets += 1
+        if not self._outbox.senders and not self._owed_acks:
+            return BROADCAST, b""
+        acks = self._acks_in_turn()
+        spare = self._room - sum(ack.size for ack in acks)
+        # A segment keeps its size when resent, so it may crowd the acknowledgements out a while.
+        acks_can_wait = self._packets_without_acks < _MAX_PACKETS_WITHOUT_ACKS
+        repeat_room = self._room if acks_can_wait else spare
+        destination, segment = self._outbox.take(self._now, spare, repeat_room)
+        if segment is not None and wire.segment_size(segment.pieces) > spare:
+            self._packets_without_acks += 1
+            return destination, wire.encode([], segment)
+        self._note_sent(acks)
+        return destination, wire.encode(acks, segment)
+
+    def accept(
+        self, source: int, epoch: int, destination: int, body: bytes, slot: int
+    ) -> list[Delivery]:
+        """Take in a packet that was heard, whoever it is for. Time is kept by `fill` alone."""
+        if self._outbox.epochs.get(source) != epoch:
+            self._outbox.hear(source, epoch)
+        if not body or source == self._address:
+            return []
+        try:
+            acks, segment = wire.decode(body)
+        except wire.BadBodyError:
+            self._counts["bad_bodies"] += 1
+            return []
+        for ack in acks:
+            if ack.peer == self._address and ack.tag == self._tag:
+                self._outbox.acknowledge(source, ack, self._now)
+        if segment is None or not self._is_for_us(destination, segment):
+            return []
+        return self._receive(source, epoch, destination, segment)
+
+    def statistics(self) -> dict[str, int]:
+        """Counts since the start, and the payloads now waiting (`queue`) and `under_way`."""
+        return {
+            **self._counts,
+            "dropped": sum(self._counts[reason] for reason in DROP_REASONS),
+            "queue": self._outbox.waiting,
+            "under_way": self._outbox.under_way,
+        }
+
+    @property
+    def _now(self) -> Moment:
+        return Moment(self._slot, self._packets)
+
+    def _is_for_us(self, destination: int, segment: Segment) -> bool:
+        return destination == BROADCAST or (destination, segment.tag) == (self._address, self._tag)
+
+    def _receive(
+        self, source: int, epoch: int, destination: int, segment: Segment
+    ) -> list[Delivery]:
+        receiver = self._receivers[destination].find(source, epoch, self._now)
+        if receiver is None:
+            self._counts["refused_segments"] += 1
+            return []
+        if destination != BROADCAST:
+            self._owed_acks[source] = receiver, _ACK_COPIES
+        payloads = receiver.receive(segment)
+        self._counts["delivered"] += len(payloads)
+        self._counts["delivered_bytes"] += sum(map(len, payloads))
+        return [Delivery(source, destination, payload) for payload in payloads]
+
+    def _acks_in_turn(self) -> list[Ack]:
+        """At least one of those owed, and more while they leave half of the body to data."""
+        acks: list[Ack] = []
+        room = self._room // 2 if self._outbox.senders else self._room
+        for receiver, _ in self._owed_acks.values():
+            ack = receiver.ack
+            room -= ack.size
+            if len(acks) == wire.MAX_ACKS or (acks and room < 0):
+                break
+            acks.append(ack)
+        return acks
+
+    def _note_sent(self, acks: list[Ack]) -> None:
+        self._packets_without_acks = 0
+        for ack in acks:
+            receiver, copies = self._owed_acks.pop(ack.peer)
+            if copies > 1:
+                self._owed_acks[ack.peer] = receiver, copies - 1

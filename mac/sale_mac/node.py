@@ -1,0 +1,121 @@
+"""One station: it is told what it heard and which slots come next, and says what to send."""
+
+from sale_mac.draws import MAX_SEED, SlotDraws
+from sale_mac.errors import check_range
+from sale_mac.gate import Gate
+from sale_mac.header import Header, quantise
+from sale_mac.neighbours import MAX_ENTRIES
+from sale_mac.packet import MAX_ADDRESS, Packet, PacketCodec
+from sale_mac.policy import Decision, FrameReport
+from sale_mac.transport import DEFAULT_QUEUE_LIMIT, Delivery, Transport
+
+DEFAULT_FRAME_SLOTS = 100
+MAX_FRAME_SLOTS = 10_000
+
+
+class Node:
+    """Slotted Aloha at the MAP of `decision`.
+
+    Whoever drives it calls `plan`, `receive` and `sense` as slots pass. Once `frame_is_over`,
+    it hands `end_frame()` to a policy and sets `decision` to the answer.
+    """
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        start_map: float,
+        seed: int = 0,
+        epoch: int = 0,
+        frame_slots: int = DEFAULT_FRAME_SLOTS,
+        codec: PacketCodec | None = None,
+        queue_limit: int = DEFAULT_QUEUE_LIMIT,
+    ) -> None:
+        check_range("the node ID", address, 0, MAX_ADDRESS)
+        check_range("the MAP", start_map, 0, 1)
+        check_range("the seed", seed, 0, MAX_SEED)
+        check_range("the number of slots in a frame", frame_slots, 1, MAX_FRAME_SLOTS)
+        self.address = address
+        self.frame_slots = frame_slots
+        self.decision = Decision(quantise(start_map))
+        self._epoch = epoch
+        self._codec = codec or PacketCodec()
+        self._gate = Gate(address, self._codec, epoch)
+        self._draws = SlotDraws(seed, [address])
+        self.transport = Transport(
+            address,
+            epoch=epoch,
+            body_bytes=self._codec.body_bytes,
+            queue_limit=queue_limit,
+            patience_slots=max(5000, 8 * frame_slots),
+        )
+        self._frames = self._packets_sent = self._packets_heard = 0
+        self._slots_planned = self._slots_passed = self._slots_in_frame = 0
+        self._heard: dict[int, Header] = {}
+        self._sent = self._listened = self._idle = 0
+
+    def plan(self, first_slot: int, count: int) -> list[tuple[int, bytes]]:
+        """The slots to send in, of the `count` from `first_slot`, each with its packet."""
+        header = self.decision.header()
+        sending = self._draws.sending(first_slot, count, [header.access_probability])[0]
+        bursts = []
+        for offset in sending.nonzero()[0].tolist():
+            destination, body = self.transport.fill(self._slots_planned + offset)
+            slot, sequence = first_slot + offset, self._packets_sent
+            packet = Packet(self.address, destination, self._epoch, sequence, slot, header, body)
+            bursts.append((slot, self._codec.encode(packet)))
+            self._packets_sent += 1
+        self._sent += len(bursts)
+        self._slots_passed = self._slots_planned
+        self._slots_planned += count
+        self._slots_in_frame += count
+        return bursts
+
+    def receive(self, data: bytes, slot: int | None = None) -> list[Delivery]:
+        """Take in any bytes from the air, and return the payloads that they complete."""
+        packet = self._gate.admit(data, slot)
+        if packet is None:
+            return []
+        self._packets_heard += 1
+        if len(self._heard) < 2 * MAX_ENTRIES or packet.source in self._heard:
+            self._heard[packet.source] = packet.header
+        return self.transport.accept(
+            packet.source, packet.epoch, packet.destination, packet.body, self._slots_passed
+        )
+
+    def sense(self, listened: int, idle: int) -> None:
+        """Take in that `idle` of `listened` more slots had no signal in them."""
+        self._listened += listened
+        self._idle += idle
+
+    @property
+    def frame_is_over(self) -> bool:
+        return self._slots_in_frame >= self.frame_slots
+
+    def end_frame(self) -> FrameReport:
+        report = FrameReport(self.decision, self._heard, self._sent, self._listened, self._idle)
+        self._frames += 1
+        self._slots_in_frame %= self.frame_slots
+        self._heard = {}
+        self._sent = self._listened = self._idle = 0
+        return report
+
+    def statistics(self) -> dict[str, int | float | str | None]:
+        """The node's own view, and its counts since it started."""
+        decision = self.decision
+        return {
+            "id": self.address,
+            "frame": self._frames,
+            "role": decision.role,
+            "parent": decision.parent,
+            "degree": decision.degree,
+            "declaring": decision.declaring,
+            "map": decision.access_probability,
+            "rim": decision.rim,
+            "slots": self._slots_planned,
+            "packets_sent": self._packets_sent,
+            "packets_heard": self._packets_heard,
+            "duplicate_id": self._gate.duplicate_address,
+            **{reason.value: count for reason, count in self._gate.rejected.items()},
+            **self.transport.statistics(),
+        }

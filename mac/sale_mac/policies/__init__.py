@@ -1,0 +1,22 @@
+"""The policies by name. Each is a small file behind `sale_mac.policy.Policy`."""
+
+from collections.abc import Callable
+
+from sale_mac.errors import InputError
+from sale_mac.policies.fixed import Fixed
+from sale_mac.policies.proportional_fair import ProportionalFair
+from sale_mac.policies.sale import Sale
+from sale_mac.policies.settings import PolicySettings
+from sale_mac.policy import Policy
+
+POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
+    "sale": Sale,
+    "fixed": Fixed,
+    "proportional-fair": ProportionalFair,
+}
+
+
+def make_policy(address: int, settings: PolicySettings) -> Policy:
+    if settings.name not in POLICIES:
+        raise InputError(f"there is no policy {settings.name!r}; choose from {', '.join(POLICIES)}")
+    return POLICIES[settings.name](address, settings)

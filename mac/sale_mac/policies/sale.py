@@ -1,0 +1,18 @@
+"""SALE: election, then RIM, then PI control."""
+
+from sale_mac.controller import Controller
+from sale_mac.election import Election
+from sale_mac.policies.settings import PolicySettings
+from sale_mac.policy import Decision, FrameReport
+from sale_mac.rim import radio_intensity
+
+
+class Sale:
+    def __init__(self, address: int, settings: PolicySettings) -> None:
+        self._election = Election(address, settings.set_point)
+        self._controller = Controller(settings.set_point, settings.gain_scale)
+
+    def update(self, report: FrameReport) -> Decision:
+        standing = self._election.update(report)
+        rim = radio_intensity(standing.own_map, standing.neighbour_maps)
+        return self._controller.update(standing, rim)

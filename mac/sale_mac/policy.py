@@ -1,0 +1,53 @@
+"""What a node knows at the end of a frame, and what it decides for the next."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+from sale_mac.header import MAX_DEGREE_FIELD, Header
+
+MAX_MAP = 0.5
+"""A pair's steady state. A node that sent more would hardly listen."""
+
+MIN_MAP = 1 / 1024
+"""Half of what the highest supported degree needs. A node that sent less could not be found."""
+
+
+class Decision(NamedTuple):
+    """A node's state for one frame. `access_probability` is the paper's MAP, q."""
+
+    access_probability: float
+    degree: int = 0
+    parent: int | None = None
+    declaring: bool = False
+    rim: float = 0.0
+    role: str = "independent"
+    """`discovering`, `leader` or `follower` under SALE, and `independent` otherwise."""
+    claimed_degree: int = 0
+    """In discovery, the estimate that the header carries in place of `degree`."""
+
+    def header(self) -> Header:
+        degree = self.claimed_degree or self.degree
+        if degree > MAX_DEGREE_FIELD:
+            degree = MAX_DEGREE_FIELD
+        return Header(degree, self.access_probability, self.declaring)
+
+
+class FrameReport(NamedTuple):
+    """Everything that a node learnt in one frame."""
+
+    decision: Decision
+    """The one that was in force."""
+    heard: Mapping[int, Header]
+    """The last header from each source that got a packet through."""
+    sent: int
+    """Slots in which the node sent."""
+    listened: int
+    """Slots in which it sensed the channel: 0 on a PHY that cannot."""
+    idle: int
+    """Those of them in which no neighbour sent."""
+
+
+class Policy(Protocol):
+    """Chooses a node's MAP, once per frame."""
+
+    def update(self, report: FrameReport) -> Decision: ...

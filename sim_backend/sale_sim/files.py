@@ -1,0 +1,45 @@
+"""Output files that never cost the user an input, and that survive being cut off."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from sale_mac.errors import InputError, SaleError
+
+AnyPath = str | os.PathLike[str]
+
+
+def check_output(path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of `inputs` under any name."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.absolute().parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    for source in filter(None, inputs):
+        if target.is_file() and os.path.isfile(source) and target.samefile(source):
+            raise InputError(f"will not write {path}: this command also uses it as {source}")
+
+
+class RecordFile:
+    """Hands each write straight to the system, so that a crash cuts only the last one short."""
+
+    def __init__(self, path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
+        check_output(path, inputs)
+        self._path = path
+        try:
+            self._file = open(path, "wb", buffering=0)  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+    def write(self, data: bytes) -> None:
+        remaining = memoryview(data)
+        try:
+            while remaining:
+                remaining = remaining[self._file.write(remaining) :]
+        except OSError as error:
+            message = f"cannot write {self._path}: {error.strerror}. What was written can be read"
+            raise SaleError(message) from None
+
+    def close(self) -> None:
+        self._file.close()

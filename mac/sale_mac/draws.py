@@ -34,7 +34,7 @@ def happens(
     mixed *= np.uint64(0xBF58476D1CE4E5B9)
     mixed ^= mixed >> np.uint64(27)
     mixed *= np.uint64(0x94D049BB133111EB)
-    return mixed < (chances * _SCALE).astype(np.uint64)
+    return np.asarray(mixed < (chances * _SCALE).astype(np.uint64))
 
 
 class SlotDraws:

@@ -1,0 +1,56 @@
+id: sale_zmq_link
+label: SALE ZMQ Link
+category: '[SALE]'
+flags: [python]
+
+parameters:
+-   id: address
+    label: Node ID
+    dtype: int
+    default: '1'
+-   id: endpoint
+    label: Channel
+    dtype: string
+    default: tcp://127.0.0.1:5555
+-   id: curve_key_file
+    label: CURVE Key File
+    dtype: file_open
+    default: ''
+    hide: part
+
+inputs:
+-   domain: message
+    id: tx
+
+outputs:
+-   domain: message
+    id: rx
+
+asserts:
+- ${ 0 <= address <= 65534 }
+- ${ str(endpoint).startswith(('tcp://', 'ipc://')) }
+
+templates:
+    imports: from gnuradio import sale
+    make: |-
+        sale.zmq_link(
+            address=${address},
+            endpoint=${endpoint},
+            curve_key_file=${curve_key_file},
+        )
+
+documentation: |-
+    Joins a MAC to the collision channel of `sale channel`, in place of a PHY and a radio. Either may start first. The channel sets the pace.
+
+    Input:
+        tx: from the MAC's phy_out.
+
+    Output:
+        rx: to the MAC's phy_in. It carries the packets heard and the MAC's ticks.
+
+    Parameters:
+        Node ID: this node's place in the channel's topology.
+        Channel: the channel's --bind endpoint.
+        CURVE Key File: the channel's --curve-key-file, if it has one.
+
+file_format: 1

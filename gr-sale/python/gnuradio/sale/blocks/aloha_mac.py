@@ -1,0 +1,41 @@
+"""Slotted Aloha at a fixed probability, or at one that other blocks steer."""
+
+from typing import Any
+
+from gnuradio.sale import control_messages, messages
+from gnuradio.sale.mac_block import MacBlock
+from gnuradio.sale.messages import Pmt
+
+from sale_mac.policies import make_policy
+from sale_mac.policies.settings import PolicySettings
+from sale_mac.policy import FrameReport
+
+
+class aloha_mac(MacBlock):
+    """If `steered`, it sends each frame's `report` out and plans the next on `decision`.
+
+    `options` are the keyword arguments of `MacBlock`.
+    """
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        access_probability: float = PolicySettings.start_map,
+        steered: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__("aloha_mac", address, access_probability, **options)
+        self._policy = None if steered else make_policy(address, PolicySettings("fixed"))
+        if steered:
+            self.add_output("report")
+            self.add_input("decision", self._on_decision)
+
+    def decide(self, report: FrameReport) -> None:
+        if self._policy:
+            self.adopt(self._policy.update(report))
+        else:
+            self.publish("report", messages.to_pmt(control_messages.report_fields(report)))
+
+    def _on_decision(self, message: Pmt) -> None:
+        self.adopt(control_messages.read_decision(messages.read_dict(message)))

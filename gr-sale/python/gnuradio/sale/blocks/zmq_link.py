@@ -1,0 +1,49 @@
+"""Joins a MAC to the ZMQ collision channel, in place of a PHY and a radio."""
+
+from gnuradio.sale import messages
+from gnuradio.sale.lockstep.client import LockStepClient
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale.packet_turns import Turn, encode_bursts
+from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
+
+from sale_mac.packet import MAX_PACKET_BYTES
+
+
+class zmq_link(MessageBlock):
+    """Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it."""
+
+    def __init__(
+        self, address: int, *, endpoint: str = DEFAULT_CHANNEL, curve_key_file: str | None = None
+    ) -> None:
+        super().__init__("zmq_link")
+        self._client = LockStepClient(
+            endpoint,
+            address,
+            access=Access(curve_key_file),
+            on_turn=self._on_turn,
+            on_failure=self.fail,
+        )
+        self.add_input("tx", self._on_batch)
+        self.add_output("rx")
+
+    def start(self) -> bool:
+        self._client.start()
+        return True
+
+    def stop(self) -> bool:
+        self._client.stop()
+        return True
+
+    def _on_turn(self, body: bytes) -> None:
+        turn = Turn.decode(body)
+        tick = Tick(turn.first_slot, turn.slots, turn.listened, turn.idle, batch=True)
+        self.publish("rx", messages.make_batch(turn.bursts, tick))
+
+    def _on_batch(self, message: Pmt) -> None:
+        bursts, _ = messages.read_bursts(message)
+        timed = [(slot, packet) for slot, packet in bursts if slot is not None]
+        if len(timed) < len(bursts) or any(len(packet) > MAX_PACKET_BYTES for _, packet in timed):
+            raise MalformedMessage(f"a packet needs a slot, and at most {MAX_PACKET_BYTES} bytes")
+        if not self._client.answer(encode_bursts(timed)):
+            raise MalformedMessage("the channel takes one batch for each tick")

@@ -1,0 +1,116 @@
+"""A node's end of the lock step."""
+
+import contextlib
+import logging
+import queue
+import threading
+from collections.abc import Callable
+
+import zmq
+from gnuradio.sale.keys import read_key
+from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
+from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection, check_endpoint
+
+from sale_mac.errors import InputError, check_range
+from sale_mac.packet import MAX_ADDRESS
+
+_log = logging.getLogger("gnuradio.sale")
+_HELLO_EVERY_MS = 100
+_HELLOS_BEFORE_NOTICE = 100
+
+
+class LockStepClient:
+    """Owns the socket, in a thread of its own, and finds the channel whenever it is up.
+
+    That thread calls `on_turn` with each turn's bytes, then waits for any thread to `answer`.
+    `on_turn` may raise `BadMessage` instead.
+    """
+
+    def __init__(
+        self,
+        endpoint: str,
+        address: int,
+        *,
+        phy: str = "packet",
+        access: Access = LOCAL_ONLY,
+        on_turn: Callable[[bytes], None],
+        on_failure: Callable[[Exception], None],
+    ) -> None:
+        check_range("the node ID", address, 0, MAX_ADDRESS)
+        # The socket opens at start, which is too late for a block to report bad settings.
+        self._endpoint = check_endpoint(endpoint, bind=False)
+        read_key(access.curve_key_file)
+        self._address = address
+        self._phy = phy
+        self._access = access
+        self._on_turn = on_turn
+        self._on_failure = on_failure
+        self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._expecting = False
+        self._stopping = False
+        self._thread: threading.Thread | None = None
+
+    def start(self) -> None:
+        self._answers, self._expecting, self._stopping = queue.SimpleQueue(), False, False
+        self._thread = threading.Thread(target=self._run, name="sale link", daemon=True)
+        self._thread.start()
+
+    def answer(self, body: bytes) -> bool:
+        """False if there is no turn to answer."""
+        expected, self._expecting = self._expecting, False
+        if expected:
+            self._answers.put(body)
+        return expected
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._answers.put(None)
+        if self._thread:
+            self._thread.join()
+            self._thread = None
+
+    def _run(self) -> None:
+        try:
+            connection = Connection(zmq.DEALER, self._endpoint, bind=False, access=self._access)
+            try:
+                self._take_turns(connection.socket)
+                _send(connection.socket, Message(Kind.GOODBYE, self._address))
+            finally:
+                connection.close(linger_ms=50)
+        except Exception as error:
+            self._on_failure(error)
+
+    def _take_turns(self, socket: "zmq.Socket[bytes]") -> None:
+        hello = Message(Kind.HELLO, self._address, body=self._phy.encode())
+        _send(socket, hello)
+        hellos = 0
+        while not self._stopping:
+            if socket.poll(_HELLO_EVERY_MS):
+                hellos = 0
+                with contextlib.suppress(BadMessage):
+                    self._handle(socket, Message.decode(socket.recv()))
+                continue
+            _send(socket, hello)
+            hellos += 1
+            if hellos == _HELLOS_BEFORE_NOTICE:
+                _log.info("node %d is waiting for the channel at %s", self._address, self._endpoint)
+
+    def _handle(self, socket: "zmq.Socket[bytes]", message: Message) -> None:
+        if message.kind is Kind.REFUSAL:
+            raise InputError(f"the channel at {self._endpoint} refused this node: {message.text()}")
+        if message.kind is Kind.TURN:
+            self._expecting = True
+            try:
+                self._on_turn(message.body)
+            except BadMessage:
+                self._expecting = False
+                raise
+            body = self._answers.get()
+            if body is not None:
+                _send(socket, Message(Kind.ANSWER, self._address, message.turn, body))
+
+
+def _send(socket: "zmq.Socket[bytes]", message: Message) -> None:
+    # The queue fills only while the channel is away, and then the next hello will do.
+    with contextlib.suppress(zmq.Again):
+        socket.send(message.encode(), zmq.NOBLOCK)

@@ -1,0 +1,60 @@
+"""The base of our blocks with message ports only. It keeps a block alive through bad input."""
+
+import logging
+from collections.abc import Callable
+
+import pmt
+from gnuradio import gr
+from gnuradio.sale.messages import MalformedMessage, Pmt
+
+_log = logging.getLogger("gnuradio.sale")
+
+
+class MessageBlock(gr.basic_block):
+    """Left to GNU Radio, an exception in a handler would end the block's thread in silence."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name=name, in_sig=None, out_sig=None)
+        self.malformed = 0
+        """How many messages were dropped as unusable."""
+        self.failure: Exception | None = None
+        """The first fault that was not a message's. `run_flowgraph` stops on it."""
+        self._block_name = name
+        self._outputs: dict[str, Pmt] = {}
+
+    def add_input(self, port: str, handler: Callable[[Pmt], None]) -> None:
+        def guarded(message: Pmt) -> None:
+            try:
+                handler(message)
+            except MalformedMessage as error:
+                self._drop(port, error)
+            except Exception as error:
+                self.fail(error)
+
+        # GNU Radio finds a handler by its name on the block.
+        guarded.__name__ = f"_handle_{port}"
+        setattr(self, guarded.__name__, guarded)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), guarded)
+
+    def add_output(self, port: str) -> None:
+        self._outputs[port] = pmt.intern(port)
+        self.message_port_register_out(self._outputs[port])
+
+    def publish(self, port: str, message: Pmt) -> None:
+        self.message_port_pub(self._outputs[port], message)
+
+    def warn(self, text: str) -> None:
+        # GNU Radio's own logger writes to standard output, which belongs to --json.
+        _log.warning("%s: %s", self._block_name, text)
+
+    def fail(self, error: Exception) -> None:
+        if self.failure is None:
+            self.failure = error
+            _log.error("%s: %s", self._block_name, error)
+
+    def _drop(self, port: str, error: MalformedMessage) -> None:
+        self.malformed += 1
+        # The 1st, 2nd, 4th, 8th and so on, so that a flood of them does not flood the log.
+        if self.malformed.bit_count() == 1:
+            self.warn(f"dropped a message on {port} ({self.malformed} so far): {error}")

@@ -1,0 +1,171 @@
+"""The PMT messages on the MAC's app, PHY and statistics ports. See docs/blocks.md."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import pmt
+
+from sale_mac.node import MAX_FRAME_SLOTS
+
+Pmt: TypeAlias = Any
+Burst = tuple[int | None, bytes]
+"""A packet and, if it is known, the number of its slot."""
+
+MAX_SLOT = 2**63 - 1
+_MAX_DEPTH = 4
+_Value = TypeVar("_Value")
+
+
+class MalformedMessage(ValueError):
+    """A message that its port cannot use. The block logs it, counts it and carries on."""
+
+
+class Tick(NamedTuple):
+    """Asks the MAC to plan `count` slots from `first_slot`. It is the MAC's only clock."""
+
+    first_slot: int
+    count: int  # type: ignore[assignment]
+    listened: int = 0
+    """Slots sensed since the last tick."""
+    idle: int = 0
+    """Those of them with no signal."""
+    batch: bool = False
+    """Asks for exactly one PDU in answer, with all the packets in it."""
+    figures: Mapping[str, Any] | None = None
+    """More entries for the MAC's statistics."""
+
+
+# pmt.to_pmt and pmt.to_python try every type in turn, and take several times as long.
+def to_pmt(value: Any) -> Pmt:
+    """None, a bool, number or string, a list of numbers, or a dict of these."""
+    if value is None:
+        return pmt.PMT_NIL
+    if isinstance(value, bool):
+        return pmt.from_bool(value)
+    if isinstance(value, int):
+        return pmt.from_long(value)
+    if isinstance(value, float):
+        return pmt.from_double(value)
+    if isinstance(value, str):
+        return pmt.intern(value)
+    if isinstance(value, Mapping):
+        entries = pmt.make_dict()
+        for key in reversed(list(value)):
+            entries = pmt.acons(pmt.intern(key), to_pmt(value[key]), entries)
+        return entries
+    if all(isinstance(item, int) for item in value):
+        return pmt.init_s64vector(len(value), value)
+    return pmt.init_f64vector(len(value), value)
+
+
+def read_dict(message: Pmt, depth: int = 0) -> dict[str, Any]:
+    """The reverse of `to_pmt` for a dict. Values of any other type stay PMTs."""
+    entries = {}
+    try:
+        while not pmt.is_null(message):
+            entry, message = pmt.car(message), pmt.cdr(message)
+            entries[pmt.symbol_to_string(pmt.car(entry))] = _from_pmt(pmt.cdr(entry), depth)
+    except ValueError:
+        raise MalformedMessage("expected a dict whose keys are symbols") from None
+    return entries
+
+
+def _from_pmt(value: Pmt, depth: int) -> Any:
+    for is_kind, convert in _READERS:
+        if is_kind(value):
+            return convert(value)
+    if depth < _MAX_DEPTH and pmt.is_dict(value):
+        try:
+            return read_dict(value, depth + 1)
+        except MalformedMessage:
+            return value
+    return value
+
+
+_READERS = [
+    (pmt.is_integer, pmt.to_long),
+    (pmt.is_real, pmt.to_double),
+    (pmt.is_null, lambda _: None),
+    (pmt.is_bool, pmt.to_bool),
+    (pmt.is_symbol, pmt.symbol_to_string),
+    (pmt.is_s64vector, pmt.s64vector_elements),
+    (pmt.is_f64vector, pmt.f64vector_elements),
+    (pmt.is_uint64, pmt.to_uint64),
+    (pmt.is_vector, lambda items: [_from_pmt(item, _MAX_DEPTH) for item in _items(items)]),
+]
+
+
+def _items(vector: Pmt) -> list[Pmt]:
+    return [pmt.vector_ref(vector, index) for index in range(pmt.length(vector))]
+
+
+def number(name: str, value: Any, kind: type[_Value], lowest: float, highest: float) -> _Value:
+    """`value`, checked. A whole number will do for a float."""
+    if type(value) not in (kind, int) or not lowest <= value <= highest:
+        whole = "whole " if kind is int else ""
+        raise MalformedMessage(f"{name!r} must be a {whole}number from {lowest} to {highest}")
+    return kind(value)  # type: ignore[call-arg]
+
+
+def numbers(
+    name: str, values: Any, kind: type[_Value], lowest: float, highest: float
+) -> list[_Value]:
+    if not isinstance(values, list):
+        raise MalformedMessage(f"{name!r} must be a vector of numbers")
+    return [number(name, value, kind, lowest, highest) for value in values]
+
+
+def make_pdu(data: bytes, meta: Mapping[str, Any]) -> Pmt:
+    return pmt.cons(to_pmt(meta), pmt.init_u8vector(len(data), bytearray(data)))
+
+
+def read_pdu(message: Pmt) -> tuple[bytes, dict[str, Any]]:
+    if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+        raise MalformedMessage("expected a PDU: a pair of a dict and a vector of bytes")
+    return bytes(pmt.u8vector_elements(pmt.cdr(message))), read_dict(pmt.car(message))
+
+
+def make_batch(bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None) -> Pmt:
+    """One PDU with any number of packets, and a tick that follows them."""
+    meta = tick._asdict() if tick else {}
+    meta["slots"] = [slot for slot, _ in bursts]
+    meta["lengths"] = [len(packet) for _, packet in bursts]
+    return make_pdu(b"".join(packet for _, packet in bursts), meta)
+
+
+def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:
+    """The packets in a plain PDU or a batch, and any tick."""
+    data, meta = read_pdu(message)
+    tick = _read_tick(meta) if "first_slot" in meta else None
+    if "lengths" not in meta:
+        slot = number("slot", meta["slot"], int, 0, MAX_SLOT) if "slot" in meta else None
+        return ([] if tick and not data else [(slot, data)]), tick
+    slots = numbers("slots", meta.get("slots"), int, 0, MAX_SLOT)
+    lengths = numbers("lengths", meta["lengths"], int, 0, len(data))
+    if len(slots) != len(lengths) or sum(lengths) != len(data):
+        raise MalformedMessage("a batch's slots and lengths do not match its bytes")
+    bursts: list[Burst] = []
+    start = 0
+    for slot, length in zip(slots, lengths, strict=True):
+        bursts.append((slot, data[start : start + length]))
+        start += length
+    return bursts, tick
+
+
+def _read_tick(meta: Mapping[str, Any]) -> Tick:
+    count = number("count", meta.get("count"), int, 0, MAX_FRAME_SLOTS)
+    listened = number("listened", meta.get("listened", 0), int, 0, MAX_SLOT)
+    figures = meta.get("figures")
+    if figures is not None and not (
+        isinstance(figures, dict)
+        and all(isinstance(value, int | float | str | None) for value in figures.values())
+    ):
+        raise MalformedMessage("'figures' must be a dict of numbers and symbols")
+    return Tick(
+        number("first_slot", meta["first_slot"], int, 0, MAX_SLOT - count),
+        count,
+        listened,
+        number("idle", meta.get("idle", 0), int, 0, listened),
+        meta.get("batch") is True,
+        figures,
+    )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import networkx as nx
@@ -46,17 +46,23 @@ class Event:
         return f"{self.frame}:{self.kind}:{','.join(arguments)}"
 
 
-def parse_events(texts: Iterable[str], graph: nx.Graph, frames: int | None) -> list[Event]:
-    """Events in order of time, checked against the graph and the length of the run."""
+def parse_events(
+    texts: Sequence[str], graph: nx.Graph, frames: int | None = None, places: Sequence[str] = ()
+) -> list[Event]:
+    """Events in order of time, checked against the graph and the length of the run.
+
+    `places` says where each text came from, for the message if it is wrong.
+    """
+    if len(texts) > MAX_EVENTS:
+        raise InputError(f"a run may have at most {MAX_EVENTS:,} events")
     named = {name: node for node, name in graph.nodes(data="name") if name is not None}
     events = []
-    for text in texts:
+    for index, text in enumerate(texts):
         try:
             events.append(_parse(text, graph, named, frames))
         except InputError as error:
-            raise InputError(f"event {text[:80]!r}: {error}") from None
-        if len(events) > MAX_EVENTS:
-            raise InputError(f"a run may have at most {MAX_EVENTS:,} events")
+            place = f"{places[index]}: " if places else ""
+            raise InputError(f"{place}event {text[:80]!r}: {error}") from None
     return sorted(events, key=lambda event: event.frame)
 
 

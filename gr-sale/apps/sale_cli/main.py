@@ -1,6 +1,7 @@
 """The entry point: finds the subcommand, and turns errors and signals into exit statuses."""
 
 import importlib
+import logging
 import os
 import pkgutil
 import signal
@@ -24,7 +25,12 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        try:
+            module = importlib.import_module(f"{commands.__name__}.{cmd_name}")
+        except (ImportError, ValueError) as error:
+            # A library built for another numpy fails with either of these.
+            raise SaleError(f"a library does not load ({error}). Run: sale doctor") from None
+        command: click.Command = module.command
         command.name = cmd_name
         return command
 
@@ -53,6 +59,10 @@ def main() -> None:
     """Run `sale`. The exit status is 0 when done, 1 for a failed run, 2 for bad input."""
     # Our matrices are small, and a BLAS thread pool in every node only fights for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # GNU Radio logs to standard output by default, which belongs to --json.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("gnuradio.sale").setLevel(logging.INFO)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _exit_on_signal)
     try:

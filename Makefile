@@ -1,0 +1,36 @@
+BIN := .venv/bin
+TEST_PACKAGES := cmake g++ gir1.2-gtk-3.0 git iproute2 iputils-ping libhackrf-dev libsoapysdr-dev \
+	python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr xauth xvfb
+
+.PHONY: demo setup test lint bench test-tools clean
+
+demo: setup
+	$(BIN)/sale loopback ten-users
+
+setup: .venv/installed
+
+test: test-tools
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: test-tools
+	scripts/apt-install iperf3
+	for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit; done
+
+test-tools: .venv/installed-dev
+	scripts/apt-install $(TEST_PACKAGES)
+
+clean:
+	rm -rf .venv build dist
+
+.venv/installed: pyproject.toml scripts/setup
+	scripts/setup plot,sigmf
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	scripts/setup dev
+	touch $@

@@ -1,0 +1,70 @@
+"""Tables for people, and JSON for programs."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import click
+
+_MAX_NODES_SHOWN = 200
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    click.echo(json.dumps(result))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain right-aligned columns, which no terminal's width cuts and no name can restyle."""
+    lines = [headings, *([_printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        click.echo("  ".join(map(str.rjust, line, widths)))
+
+
+def print_summary(summary: Mapping[str, Any], as_json: bool) -> None:
+    if as_json:
+        print_json(summary)
+        return
+    nodes = summary["nodes"]
+    print_table(
+        ["node", "role", "parent", "degree", "MAP", "RIM", "throughput", "measured"],
+        map(_node_cells, nodes[:_MAX_NODES_SHOWN]),
+    )
+    if len(nodes) > _MAX_NODES_SHOWN:
+        click.echo(f"... and {len(nodes) - _MAX_NODES_SHOWN:,} more nodes, which --json lists")
+    measured = sum(node["measured_throughput"] for node in nodes)
+    click.echo(f"\nTotal throughput    {summary['total_throughput']:.3f} (measured {measured:.3f})")
+    click.echo(f"Jain's index        {_figure(summary['jain'])}")
+    click.echo(f"Distance to Pareto  {_figure(summary['pareto_distance'])}")
+    converged = f"at frame {summary['converged_frame']} of" if summary["converged_frame"] else None
+    click.echo(f"Converged           {converged or 'not by frame'} {summary['frames']}")
+    if summary["events"]:
+        click.echo()
+        print_table(["event", "recovery"], map(_event_cells, summary["events"]))
+
+
+def _node_cells(node: Mapping[str, Any]) -> list[object]:
+    return [
+        f"{node['name']} ({node['id']})" if "name" in node else node["id"],
+        node["role"],
+        node["parent"],
+        node["degree"],
+        f"{node['map']:.4f}",
+        f"{node['rim']:.2f}",
+        f"{node['throughput']:.4f}",
+        f"{node['measured_throughput']:.4f}",
+    ]
+
+
+def _event_cells(event: Mapping[str, Any]) -> list[object]:
+    frames = event["recovery_frames"]
+    return [event["event"], "not seen" if frames is None else f"{frames} frames"]
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
+
+
+def _printable(cell: object) -> str:
+    text = "-" if cell is None else str(cell)
+    return text if text.isprintable() else ascii(text)

@@ -1,0 +1,59 @@
+"""What `sim` and `loopback` do alike: read the settings, then run with a trace and a bar."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from typing import Any
+
+import networkx as nx
+from rich.console import Console
+from rich.progress import Progress
+
+from sale_sim.event_file import read_event_file
+from sale_sim.files import check_output
+from sale_sim.run import Network, Summary, make_world, node_rows, run
+from sale_sim.settings import RunSettings
+from sale_sim.snapshot import Snapshot
+from sale_sim.trace import TraceWriter
+
+
+class NetworkRun:
+    """Checks everything that it can before any file is opened or process started."""
+
+    def __init__(
+        self,
+        graph: nx.Graph,
+        source: str,
+        event_texts: Sequence[str],
+        events_file: str | None,
+        trace_file: str | None = None,
+        **options: Any,
+    ) -> None:
+        events = [*event_texts, *(read_event_file(events_file, graph) if events_file else ())]
+        self.settings = RunSettings(events=events, **options)
+        self.world = make_world(graph, self.settings)
+        self.config = {"topology": source, **self.settings.as_config()}
+        self.files = [source, events_file]
+        """The paths that no further output may overwrite."""
+        self._trace_file = trace_file
+        if trace_file:
+            check_output(trace_file, self.files)
+            self.files.append(trace_file)
+
+    def run(self, network: Network) -> Summary:
+        console = Console(stderr=True)
+        with ExitStack() as stack:
+            trace = None
+            if self._trace_file:
+                writer = TraceWriter(self._trace_file, self.config, self.world.graph)
+                trace = stack.enter_context(closing(writer))
+            progress = Progress(console=console, transient=True)
+            task = progress.add_task("Frames", total=self.settings.frames)
+            if console.is_terminal:
+                stack.enter_context(progress)
+
+            def on_frame(snapshot: Snapshot) -> None:
+                progress.update(task, completed=snapshot.frame)
+                if trace:
+                    trace.write({"frame": snapshot.frame, **row} for row in node_rows(snapshot))
+
+            return run(self.world, network, self.settings, on_frame) | {"config": self.config}

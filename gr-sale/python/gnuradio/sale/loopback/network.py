@@ -1,0 +1,97 @@
+"""Real flowgraphs behind the interface through which the simulator runs a network."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from typing import Any
+
+import numpy as np
+from gnuradio.sale.lockstep.server import LockStepServer, Medium
+from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
+from gnuradio.sale.packet_server import PacketServer
+
+from sale_mac.errors import InputError
+from sale_mac.policy import Decision
+from sale_sim.run import FrameResult
+from sale_sim.settings import RunSettings
+from sale_sim.world import Turnover, World
+
+MAX_NODES = 128
+"""Each is a process of about 50 MB."""
+
+
+MakeMedium = Callable[[LockStepServer, World, RunSettings], Medium]
+
+
+class LoopbackNetwork:
+    def __init__(
+        self,
+        world: World,
+        server: LockStepServer,
+        medium: Medium,
+        processes: NodeProcesses,
+        node_options: Mapping[str, Any],
+    ) -> None:
+        self._world = world
+        self._server = server
+        self._medium = medium
+        self._processes = processes
+        self._node_options = node_options
+
+    def run_frame(self, turnover: Turnover) -> FrameResult:
+        for address in turnover.stopped:
+            self._processes.stop(address)
+            self._server.unseat(address)
+        for address in turnover.started:
+            self._processes.start(address, self._node_options)
+        present = [self._world.addresses[index] for index in np.flatnonzero(self._world.present)]
+        if missing := self._server.wait_for(present, 2 * NODE_TIMEOUT_S):
+            raise self._processes.failure(missing[0])
+        alone = self._medium.serve_frame()
+        if silent := [address for address in present if address not in self._server.seated]:
+            raise self._processes.failure(silent[0])
+        decisions = [_decision(self._processes.statistics(address)) for address in present]
+        return FrameResult(decisions, alone)
+
+
+@contextmanager
+def loopback_network(
+    world: World,
+    settings: RunSettings,
+    make_medium: MakeMedium = PacketServer,
+    phy: str = "packet",
+) -> Iterator[LoopbackNetwork]:
+    """A network for `sale_sim.run.run`. Leaving the block, however it happens, ends it all."""
+    if len(world.addresses) > MAX_NODES:
+        raise InputError(f"loopback runs at most {MAX_NODES} nodes; use `sale sim` for more")
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sale-"))
+        processes = NodeProcesses()
+        server = LockStepServer(
+            _private_endpoint(folder),
+            world.addresses,
+            phy=phy,
+            timeout_s=NODE_TIMEOUT_S,
+            watch=processes.check_alive,
+        )
+        stack.enter_context(closing(server))
+        stack.enter_context(closing(processes))
+        options = {"mac": _mac_options(settings), "link": {"endpoint": server.endpoint}}
+        yield LoopbackNetwork(
+            world, server, make_medium(server, world, settings), processes, options
+        )
+
+
+def _private_endpoint(folder: str) -> str:
+    # A socket's path holds about 100 bytes, which a deep temporary folder can use up.
+    return f"ipc://{folder}/channel" if len(folder.encode()) < 90 else "tcp://127.0.0.1:*"
+
+
+def _mac_options(settings: RunSettings) -> dict[str, Any]:
+    names = ("policy", "start_map", "gain_scale", "set_point", "frame_slots", "seed")
+    return {name: getattr(settings, name) for name in names}
+
+
+def _decision(statistics: Mapping[str, Any]) -> Decision:
+    fields = ("map", "degree", "parent", "declaring", "rim", "role")
+    return Decision(*(statistics[field] for field in fields))

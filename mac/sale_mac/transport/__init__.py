@@ -1,7 +1,8 @@
 """Carries payloads in the bodies of the packets that a node sends anyway. See docs/traffic.md."""
 
+from sale_mac.packet import BROADCAST
 from sale_mac.transport.transport import DEFAULT_QUEUE_LIMIT, Delivery, Transport
-from sale_mac.transport.wire import BROADCAST, MAX_PAYLOAD_BYTES, MIN_BODY_BYTES
+from sale_mac.transport.wire import MAX_PAYLOAD_BYTES, MIN_BODY_BYTES
 
 __all__ = [
     "BROADCAST",

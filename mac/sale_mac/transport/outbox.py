@@ -2,10 +2,11 @@
 
 from collections import Counter, OrderedDict
 
+from sale_mac.packet import BROADCAST
 from sale_mac.transport.broadcast import BroadcastSender
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.unicast import UnicastSender
-from sale_mac.transport.wire import BROADCAST, Ack, Segment
+from sale_mac.transport.wire import Ack, Segment
 
 _MAX_EPOCHS = 1024
 

@@ -1,14 +1,15 @@
 """Payloads in, packet bodies out, and the reverse."""
 
 from collections import Counter, OrderedDict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from sale_mac.errors import check_range
+from sale_mac.packet import BROADCAST
 from sale_mac.transport import wire
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.outbox import Outbox
 from sale_mac.transport.receiver import Receiver, ReceiverTable
-from sale_mac.transport.wire import BROADCAST, Ack, Segment
+from sale_mac.transport.wire import Ack, Segment
 
 DEFAULT_QUEUE_LIMIT = 256
 DEFAULT_PATIENCE_SLOTS = 5000
@@ -38,8 +39,7 @@ _COUNTERS = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Delivery:
+class Delivery(NamedTuple):
     """A payload that has arrived. `destination` is this node's address or `BROADCAST`."""
 
     source: int

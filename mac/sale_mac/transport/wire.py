@@ -5,7 +5,6 @@ import struct
 from typing import NamedTuple
 
 VERSION = 1
-BROADCAST = 0xFFFF
 MAX_PAYLOAD_BYTES = 1500
 MIN_BODY_BYTES = 12
 MAX_ACKS = 15

@@ -29,6 +29,11 @@ _READING_OPTIONS = [
         default=None,
         help="Whether the file's first row names its columns, where its content leaves that open.",
     ),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The file's code page, such as cp1251. UTF-8 and UTF-16 are recognised without it.",
+    ),
 ]
 
 
@@ -48,10 +53,15 @@ def topology_argument(command: Command) -> Command:
         radio_range: float | None,
         file_format: str | None,
         header: bool | None,
+        encoding: str | None,
         **others: Any,
     ) -> Any:
         graph = load_topology(
-            source, radio_range=radio_range, file_format=file_format, header=header
+            source,
+            radio_range=radio_range,
+            file_format=file_format,
+            header=header,
+            encoding=encoding,
         )
         return command(graph=graph, source=source, **others)
 

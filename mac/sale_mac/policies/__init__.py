@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from sale_mac.errors import InputError
+from sale_mac.policies.as_printed import SaleAsPrinted
 from sale_mac.policies.fixed import Fixed
+from sale_mac.policies.heuristic import Heuristic
 from sale_mac.policies.proportional_fair import ProportionalFair
 from sale_mac.policies.sale import Sale
 from sale_mac.policies.settings import PolicySettings
@@ -13,6 +15,8 @@ POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
     "sale": Sale,
     "fixed": Fixed,
     "proportional-fair": ProportionalFair,
+    "heuristic": Heuristic,
+    "sale-as-printed": SaleAsPrinted,
 }
 
 

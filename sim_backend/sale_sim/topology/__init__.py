@@ -6,7 +6,17 @@ keeps its radio range in `graph.graph["range"]`.
 """
 
 from sale_sim.topology.addresses import with_addresses
-from sale_sim.topology.geometry import random_graph
+from sale_sim.topology.geometry import from_positions, random_graph
 from sale_sim.topology.load import FILE_FORMATS, load_topology
+from sale_sim.topology.shapes import shape
+from sale_sim.topology.write import format_topology
 
-__all__ = ["FILE_FORMATS", "load_topology", "random_graph", "with_addresses"]
+__all__ = [
+    "FILE_FORMATS",
+    "format_topology",
+    "from_positions",
+    "load_topology",
+    "random_graph",
+    "shape",
+    "with_addresses",
+]

@@ -12,7 +12,7 @@ from sale_sim.topology.limits import MAX_USERS, check_degree, check_size
 
 # Spreadsheets and numpy write the whole number 7 as 7.0, 7,00 or 7.000e+00.
 _WHOLE_NUMBER = re.compile(r"\+?0*([0-9]{1,5})(?:[.,]0{1,2}|\.0*)?")
-_SCIENTIFIC = re.compile(r"[0-9]\.[0-9]+[eE]\+0[0-4]")
+_SCIENTIFIC = re.compile(r"[0-9](?:\.[0-9]+)?[eE]\+0[0-4]")
 
 
 def as_address(label: Hashable) -> int | None:
@@ -24,7 +24,7 @@ def as_address(label: Hashable) -> int | None:
         elif _SCIENTIFIC.fullmatch(label):
             value = float(label)
     elif isinstance(label, numbers.Real) and not isinstance(label, bool) and label < MAX_USERS:
-        value = float(label) if label > -1 else -1.0  # type: ignore[operator]
+        value = float(label) if label > -1 else -1.0
     return int(value) if 0 <= value < MAX_USERS and value == int(value) else None
 
 

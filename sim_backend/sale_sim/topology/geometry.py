@@ -21,12 +21,17 @@ _PLACEMENT_BUDGET = 400_000
 _MAX_DRAWS = 2_000
 
 
-def from_positions(positions: Mapping[Hashable, Sequence[float]], radio_range: float) -> nx.Graph:
+def from_positions(
+    positions: Mapping[Hashable, Sequence[float]],
+    radio_range: float,
+    names: Mapping[Hashable, str] | None = None,
+) -> nx.Graph:
     """The topology that links every two users at most `radio_range` apart."""
     labels = list(positions)
     pairs = _pairs_in_range(np.array(list(positions.values()), dtype=float), radio_range)
     graph = nx.Graph(range=float(radio_range))
     graph.add_nodes_from((label, {"pos": tuple(positions[label])}) for label in labels)
+    nx.set_node_attributes(graph, names or {}, "name")
     graph.add_edges_from((labels[one], labels[other]) for one, other in pairs.tolist())
     return with_addresses(graph)
 

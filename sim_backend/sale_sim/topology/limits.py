@@ -5,7 +5,10 @@ from sale_mac.errors import InputError
 MAX_USERS = 65_535
 MAX_DEGREE = 500
 MAX_LINKS = 1_000_000
-MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 32 * 2**20
+MAX_LINES = 1_200_000
+MAX_LINE_CHARACTERS = 100_000
+MAX_XML_TAGS = 2_000_000
 
 
 def check_size(users: int, links: int = 0) -> None:

@@ -1,14 +1,32 @@
-"""Find out what a topology source is, and read it."""
+"""Find out what a topology source holds, and read it."""
 
+import re
 from pathlib import Path
 
 import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.addresses import with_addresses
+from sale_sim.topology.edge_list import read_adjacency_list, read_edge_list
 from sale_sim.topology.examples import EXAMPLES
+from sale_sim.topology.geometry import from_positions
+from sale_sim.topology.headings import find_headings
+from sale_sim.topology.markup import GML_START, read_gml, read_graphml
+from sale_sim.topology.matrix import looks_like_matrix, read_matrix
+from sale_sim.topology.numerals import is_number
+from sale_sim.topology.positions import read_positions
+from sale_sim.topology.table import Row, read_rows
+from sale_sim.topology.text import read_text
 
-FILE_FORMATS = ("edges", "matrix", "positions", "graphml", "gml")
+FILE_FORMATS = ("edges", "adjlist", "matrix", "positions", "graphml", "gml")
+SUFFIX_FORMATS = {".edgelist": "edges"} | {f".{name}": name for name in FILE_FORMATS}
+
+_FOREIGN_FORMATS = {
+    "JSON": r"\s*[\[{]",
+    "Graphviz": r"\s*(?:strict\s+)?(?:di)?graph\b[^\n{]{0,80}\{",
+    "Pajek": r"(?i)\s*\*(?:vertices|network)\b",
+    "Matrix Market": r"%%MatrixMarket",
+}
 
 
 def load_topology(
@@ -17,15 +35,89 @@ def load_topology(
     radio_range: float | None = None,
     file_format: str | None = None,
     header: bool | None = None,
+    encoding: str | None = None,
 ) -> nx.Graph:
-    """Read a topology from a file, or take the built-in `nine-users` or `ten-users`."""
-    if isinstance(source, str) and source in EXAMPLES:
-        return with_addresses(nx.Graph(EXAMPLES[source]))
+    """Read a topology from a file, or take the built-in `nine-users` or `ten-users`.
+
+    A file of positions needs `radio_range`. `file_format` (one of `FILE_FORMATS`), `header` and
+    `encoding` are found from the content; an `InputError` asks for them where it leaves them open.
+    """
+    if file_format is not None and file_format not in FILE_FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FILE_FORMATS)}: {file_format!r}")
     try:
-        lines = Path(source).read_text().splitlines()
+        if isinstance(source, str) and source in EXAMPLES:
+            return _linked(nx.Graph(EXAMPLES[source]), radio_range)
+        text = read_text(Path(source), encoding)
+        return _read(text, Path(source).suffix.lower(), radio_range, file_format, header)
+    except FileNotFoundError:
+        reason = f"no such file, and not a built-in topology ({', '.join(EXAMPLES)})"
     except OSError as error:
-        raise InputError(f"{source}: {error.strerror}") from None
-    graph = nx.Graph()
-    for line in lines:
-        nx.add_path(graph, line.partition("#")[0].split()[:2])
-    return with_addresses(graph)
+        reason = error.strerror or str(error)
+    except InputError as error:
+        reason = str(error)
+    raise InputError(f"{source}: {reason}")
+
+
+def _read(
+    text: str, suffix: str, radio_range: float | None, chosen: str | None, header: bool | None
+) -> nx.Graph:
+    file_format = chosen or _markup_format(text, suffix)
+    if file_format in ("graphml", "gml"):
+        graph = read_gml(text) if file_format == "gml" else read_graphml(text)
+        return _linked(graph, radio_range)
+    rows = read_rows(text)
+    if not rows:
+        raise InputError("the file lists no users")
+    file_format = chosen or _table_format(rows, suffix, radio_range, header)
+    if file_format == "positions":
+        if radio_range is None:
+            raise InputError("the file holds positions; pass --range DISTANCE to link them")
+        return read_positions(rows, header, radio_range)
+    if file_format == "matrix":
+        graph = read_matrix(rows, header, wary=not chosen)
+    elif file_format == "adjlist":
+        graph = read_adjacency_list(rows, header)
+    else:
+        graph = read_edge_list(rows, header, wary=not chosen, sure=suffix in SUFFIX_FORMATS)
+    return _linked(graph, radio_range)
+
+
+def _markup_format(text: str, suffix: str) -> str | None:
+    if re.match(r"\s*<[?!a-zA-Z]", text):
+        return "graphml"
+    if GML_START.search(text) or suffix == ".gml":
+        return "gml"
+    for name, start in _FOREIGN_FORMATS.items():
+        if re.match(start, text):
+            raise InputError(f"this looks like {name}; the formats are {', '.join(FILE_FORMATS)}")
+    return "graphml" if suffix == ".graphml" else None
+
+
+def _table_format(
+    rows: list[Row], suffix: str, radio_range: float | None, header: bool | None
+) -> str:
+    if suffix in SUFFIX_FORMATS and "ml" not in suffix:
+        return SUFFIX_FORMATS[suffix]
+    if header is not False and find_headings(rows, "source", "target") is not None:
+        return "edges"
+    if radio_range is None and looks_like_matrix(rows):
+        return "matrix"
+    if radio_range is not None or (header is not False and _has_position_headings(rows)):
+        return "positions"
+    return "edges"
+
+
+def _has_position_headings(rows: list[Row]) -> bool:
+    # Users may be called x and y, but then the rows below do not end in numbers.
+    index = find_headings(rows, "x", "y")
+    return index is not None and sum(map(is_number, rows[-1].cells)) >= 2
+
+
+def _linked(graph: nx.Graph, radio_range: float | None) -> nx.Graph:
+    """The topology of a graph's own links or, given a range, of its positions."""
+    if radio_range is None:
+        return with_addresses(graph)
+    positions = dict(graph.nodes(data="pos"))
+    if None in positions.values() or len({len(place) for place in positions.values()}) != 1:
+        raise InputError("--range needs a position for every user, and this topology lists links")
+    return from_positions(positions, radio_range, dict(graph.nodes(data="name")))

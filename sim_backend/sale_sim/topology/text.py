@@ -1,0 +1,73 @@
+"""A file's bytes as text, whatever program saved them."""
+
+import codecs
+import logging
+import re
+import unicodedata
+from pathlib import Path
+
+from sale_mac.errors import InputError
+from sale_sim.topology.limits import MAX_FILE_BYTES
+
+_log = logging.getLogger(__name__)
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_PACKED_FILES = {
+    b"PK\x03\x04": "this is a workbook or a zip archive; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "this is an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "this file is compressed; unpack it with gunzip",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
+
+
+def read_text(path: Path, encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """The text of the file at `path`, with Unix line ends and plain spaces."""
+    with path.open("rb") as file:
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise InputError(f"the file is larger than the limit of {max_bytes // 2**20} MiB")
+    for signature, advice in _PACKED_FILES.items():
+        if data.startswith(signature):
+            raise InputError(advice)
+    text = _decode(data, encoding or _marked_encoding(data))
+    text = unicodedata.normalize("NFC", text)
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    return re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ").replace("\u202f", " ")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero byte beside each ASCII character.
+    start = data[:200]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{encoding!r} is not a known text encoding") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"this is not {encoding} text; name its --encoding") from None
+        if declared := _XML_ENCODING.match(data):
+            return _decode(data, declared[1].decode())
+        text = _decode(data, "cp1252" if b"\0" not in data else "latin-1")
+        _log.warning("The file is not UTF-8, so it is read as Windows-1252; see --encoding.")
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    return text

@@ -2,11 +2,13 @@ from typing import Any
 
 import click
 
+from sale_cli.load_options import load_options, print_traffic, take_load
 from sale_cli.printing import print_summary
 from sale_cli.run_options import run_options
 from sale_cli.runs import NetworkRun
 from sale_cli.topology_options import topology_argument
 from sale_sim.header_network import HeaderNetwork
+from sale_sim.load import LoadedNetwork
 
 
 @click.command()
@@ -15,10 +17,20 @@ from sale_sim.header_network import HeaderNetwork
 @click.option(
     "--perfect-exchange", is_flag=True, help="Every node hears every neighbour in every frame."
 )
+@load_options
 def command(as_json: bool, **options: Any) -> None:
     """Run a network in software, with no GNU Radio.
 
     TOPOLOGY is a file, nine-users or ten-users.
     """
+    load = take_load(options)
     job = NetworkRun(**options)
-    print_summary(job.run(HeaderNetwork(job.world, job.settings)), as_json)
+    if load is None:
+        print_summary(job.run(HeaderNetwork(job.world, job.settings)), as_json)
+        return
+    job.config["load"] = vars(load)
+    network = LoadedNetwork(job.world, job.settings, load)
+    summary = network.report(job.run(network))
+    print_summary(summary, as_json)
+    if not as_json:
+        print_traffic(summary)

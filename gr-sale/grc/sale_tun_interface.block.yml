@@ -1,0 +1,47 @@
+id: sale_tun_interface
+label: SALE TUN Interface
+category: '[SALE]'
+flags: [python]
+
+parameters:
+-   id: ifname
+    label: Interface
+    dtype: string
+    default: sale0
+-   id: ip
+    label: Address/Prefix
+    dtype: string
+    default: 10.0.0.1/24
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+
+asserts:
+- ${ 1 <= len(str(ifname)) <= 15 }
+- ${ '/' in str(ip) }
+
+templates:
+    imports: from gnuradio import sale
+    make: sale.tun_interface(name=${ifname}, ip=${ip})
+
+documentation: |-
+    Makes an IPv4 interface on Linux, in which the host part of an address is a node's ID. It reaches one hop, and needs no ARP and no routes. Making it takes CAP_NET_ADMIN.
+
+    Set the MAC's Queue Limit to about 16, or TCP will fill the queue and delay everything else.
+
+    Input:
+        in: from the MAC's app_out.
+
+    Output:
+        out: to the MAC's app_in. Each IP packet has its node in the meta key "destination".
+
+    Parameters:
+        Interface: its name, of up to 15 characters.
+        Address/Prefix: this node's. The host part must be the MAC's Node ID.
+
+file_format: 1

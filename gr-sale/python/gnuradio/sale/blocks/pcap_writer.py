@@ -1,0 +1,28 @@
+"""Records packets for Wireshark."""
+
+import time
+
+from gnuradio.sale import messages
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import Pmt
+
+from sale_sim.capture import Capture
+
+
+class pcap_writer(MessageBlock):
+    """Give `in` what goes to the MAC's `phy_in` and what leaves its `phy_out`."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__("pcap_writer")
+        self._capture = Capture(path)
+        self.add_input("in", self._on_packets)
+
+    def stop(self) -> bool:
+        self._capture.close()
+        return True
+
+    def _on_packets(self, message: Pmt) -> None:
+        bursts, _ = messages.read_bursts(message)
+        if bursts and not self.failure:
+            now_ns = time.time_ns()
+            self._capture.write((now_ns, packet) for _, packet in bursts)

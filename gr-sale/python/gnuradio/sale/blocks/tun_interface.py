@@ -1,0 +1,21 @@
+"""An IP interface on the MAC's app ports."""
+
+from gnuradio.sale.host.port_block import Device, PortBlock
+from gnuradio.sale.host.subnet import Subnet
+from gnuradio.sale.host.tun import open_tun
+
+
+class tun_interface(PortBlock):
+    """Makes the interface `name` with the address `ip`, and addresses each packet to its node."""
+
+    def __init__(self, *, name: str = "sale0", ip: str) -> None:
+        self._interface_name = name
+        self._subnet = Subnet(ip)
+        super().__init__("tun_interface")
+
+    def open_device(self) -> Device:
+        return open_tun(self._interface_name, self._subnet.interface)
+
+    def meta_for(self, payload: bytes) -> dict[str, int] | None:
+        destination = self._subnet.destination_of(payload)
+        return None if destination is None else {"destination": destination}

@@ -1,0 +1,42 @@
+"""UDP on the MAC's app ports, for programs with no privilege."""
+
+import socket
+
+from gnuradio.sale.host.port_block import Device, PortBlock
+
+from sale_mac.errors import InputError, SaleError, check_range
+
+_LOOPBACK = "127.0.0.1"
+
+
+class udp_port(PortBlock):
+    """Each datagram to `in_port` becomes a PDU, and each PDU a datagram to `out_port`.
+
+    Both are ports of 127.0.0.1, and 0 turns that direction off.
+    """
+
+    def __init__(self, *, in_port: int = 0, out_port: int = 0) -> None:
+        check_range("the UDP port in", in_port, 0, 65535)
+        check_range("the UDP port out", out_port, 0, 65535)
+        if in_port == out_port:
+            raise InputError("the UDP ports in and out must differ")
+        self._in_port = in_port
+        self._out_port = out_port
+        super().__init__("udp_port")
+
+    def open_device(self) -> Device:
+        udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        udp.setblocking(False)
+        try:
+            udp.bind((_LOOPBACK, self._in_port))
+        except OSError as error:
+            udp.close()
+            raise SaleError(f"cannot open UDP port {self._in_port}: {error.strerror}") from None
+        return udp
+
+    def meta_for(self, payload: bytes) -> dict[str, int] | None:
+        return {} if self._in_port else None
+
+    def write(self, device: Device, payload: bytes) -> None:
+        if self._out_port and isinstance(device, socket.socket):
+            device.sendto(payload, (_LOOPBACK, self._out_port))

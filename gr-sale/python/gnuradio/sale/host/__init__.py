@@ -1,0 +1,1 @@
+"""How programs on the host reach the MAC: a TUN interface, or UDP ports."""

@@ -1,0 +1,104 @@
+"""The base of the blocks that trade PDUs with a file descriptor of the host."""
+
+import io
+import os
+import select
+import socket
+import threading
+import time
+
+from gnuradio.sale import messages
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import Pmt
+
+from sale_mac.errors import SaleError
+
+MAX_READS_PER_S = 5000
+"""A message port has no back-pressure, so a flood is left for the kernel to drop and count."""
+
+_BURST = 100
+_LARGEST_DATAGRAM_BYTES = 65536
+_CHECK_STOP_EVERY_MS = 100
+
+Device = io.FileIO | socket.socket
+
+
+class PortBlock(MessageBlock):
+    """What the device reads leaves `out`, and what comes to `in` is written to it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.undeliverable = 0
+        """How many payloads had no route, or were refused by the host."""
+        # Opened now so that errors reach the caller. GNU Radio swallows those of `start`.
+        self._device: Device | None = self.open_device()
+        self._lock = threading.Lock()
+        self._stopping = threading.Event()
+        self._reader: threading.Thread | None = None
+        self.add_input("in", self._on_pdu)
+        self.add_output("out")
+
+    def open_device(self) -> Device:
+        """A descriptor that never blocks, and reads a datagram at a time."""
+        raise NotImplementedError
+
+    def meta_for(self, payload: bytes) -> dict[str, int] | None:
+        """The metadata of the PDU for a payload that was read, or None to drop it."""
+        return {}
+
+    def write(self, device: Device, payload: bytes) -> None:
+        os.write(device.fileno(), payload)
+
+    def start(self) -> bool:
+        try:
+            self._device = self._device or self.open_device()
+        except SaleError as error:
+            self.fail(error)
+            return True
+        self._stopping.clear()
+        self._reader = threading.Thread(target=self._read, args=[self._device], daemon=True)
+        self._reader.start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopping.set()
+        if self._reader:
+            self._reader.join()
+        with self._lock:
+            if self._device:
+                self._device.close()
+            self._device = self._reader = None
+        return True
+
+    def _on_pdu(self, message: Pmt) -> None:
+        payload, _ = messages.read_pdu(message)
+        with self._lock:
+            try:
+                if self._device:
+                    self.write(self._device, payload)
+            except OSError:
+                self.undeliverable += 1
+
+    def _read(self, device: Device) -> None:
+        poller = select.poll()
+        poller.register(device, select.POLLIN)
+        try:
+            while not self._stopping.is_set():
+                poller.poll(_CHECK_STOP_EVERY_MS)
+                started_s = time.monotonic()
+                count = self._read_burst(device)
+                self._stopping.wait(started_s + count / MAX_READS_PER_S - time.monotonic())
+        except OSError as error:
+            self.fail(SaleError(f"{self.name()} can no longer read: {error.strerror}"))
+
+    def _read_burst(self, device: Device) -> int:
+        for count in range(_BURST):
+            try:
+                payload = os.read(device.fileno(), _LARGEST_DATAGRAM_BYTES)
+            except BlockingIOError:
+                return count
+            if (meta := self.meta_for(payload)) is None:
+                self.undeliverable += 1
+            else:
+                self.publish("out", messages.make_pdu(payload, meta))
+        return _BURST

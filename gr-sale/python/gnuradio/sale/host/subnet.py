@@ -1,0 +1,44 @@
+"""The rule that ties IP to the MAC: the host part of an address is a node's ID."""
+
+from ipaddress import IPv4Address, IPv4Interface
+
+from sale_mac.errors import InputError
+from sale_mac.packet import BROADCAST, MAX_ADDRESS
+
+_IPV4_HEADER_BYTES = 20
+_DESTINATION = slice(16, 20)
+_LONGEST_PREFIX = 30
+_EVERYONE = IPv4Address("255.255.255.255")
+
+
+class Subnet:
+    """One node's place in an IPv4 subnet, given as ADDRESS/PREFIX."""
+
+    def __init__(self, ip: str) -> None:
+        try:
+            self.interface = IPv4Interface(ip)
+        except ValueError:
+            raise InputError(f"{ip!r} is not an IPv4 ADDRESS/PREFIX, such as 10.0.0.1/24") from None
+        self._network = self.interface.network
+        if self._network.prefixlen > _LONGEST_PREFIX:
+            raise InputError(f"{ip} leaves no room for neighbours: add a prefix such as /24")
+        node_id = self.node_for(self.interface.ip)
+        if node_id is None or node_id == BROADCAST:
+            raise InputError(
+                f"{ip} cannot be a node's: it must be a unicast address, with a host part of at "
+                f"most {MAX_ADDRESS}"
+            )
+        self.node_id = node_id
+
+    def node_for(self, address: IPv4Address) -> int | None:
+        """A node's ID or `BROADCAST`. None if the address is not one hop away."""
+        if address.is_multicast or address in (self._network.broadcast_address, _EVERYONE):
+            return BROADCAST
+        host = int(address) - int(self._network.network_address)
+        return host if address in self._network and host <= MAX_ADDRESS else None
+
+    def destination_of(self, packet: bytes) -> int | None:
+        """Where an IP packet goes. None if it is not IPv4, or not for this subnet."""
+        if len(packet) < _IPV4_HEADER_BYTES or packet[0] >> 4 != 4:
+            return None
+        return self.node_for(IPv4Address(packet[_DESTINATION]))

@@ -1,22 +1,26 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Any
 
 import click
+from gnuradio.sale.iq.server import IqServer
 from gnuradio.sale.lockstep.pacer import Pacer
 from gnuradio.sale.lockstep.server import LockStepServer
 from gnuradio.sale.open_channel import serve_channel
 from gnuradio.sale.packet_server import PacketServer
 from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
 
+from sale_cli.iq_options import iq_options, open_recorders, print_sync, take_iq_settings
 from sale_cli.options import curve_option, insecure_option, json_option
 from sale_cli.printing import print_json, print_table
 from sale_cli.run_options import channel_options
 from sale_cli.runs import NetworkRun
 from sale_cli.topology_options import topology_argument
-from sale_mac.errors import check_range
+from sale_mac.errors import InputError, check_range
 from sale_mac.version import __version__
 from sale_sim.run import SUMMARY_FORMAT
 from sale_sim.settings import MAX_FRAMES
+
+_PACKET_SLOT_TIME_S = 0.001
 
 
 @click.command()
@@ -26,7 +30,11 @@ from sale_sim.settings import MAX_FRAMES
 @channel_options
 @click.option("--realtime", is_flag=True, help="Pace the slots to the wall clock.")
 @click.option(
-    "--slot-time", "slot_time_s", default=0.001, metavar="SECONDS", help="A slot, with --realtime."
+    "--slot-time",
+    "slot_time_s",
+    type=float,
+    metavar="SECONDS",
+    help="A slot, with --realtime or --phy iq.  [default: 0.001; IQ: a tenth more than the burst]",
 )
 @click.option(
     "--exchange-slots",
@@ -48,6 +56,7 @@ from sale_sim.settings import MAX_FRAMES
     metavar="SECONDS",
     help="Carry on without a node that has not answered for this long.",
 )
+@iq_options
 @curve_option
 @insecure_option
 @json_option
@@ -55,7 +64,7 @@ def command(
     bind: str,
     frames: int | None,
     realtime: bool,
-    slot_time_s: float,
+    records: tuple[str, ...],
     exchange_slots: int | None,
     wait_s: float,
     timeout_s: float,
@@ -70,21 +79,42 @@ def command(
     """
     check_range("--wait", wait_s, 0, 1e6)
     check_range("--timeout", timeout_s, 0.05, 1e6)
+    slot_time_s = options.pop("slot_time_s") if options["phy"] == "packet" else None
+    iq = take_iq_settings(options)
+    if iq and exchange_slots is not None:
+        raise InputError("--exchange-slots needs --phy packet")
     job = NetworkRun(frames=MAX_FRAMES if frames is None else frames, **options)
-    world, pacer = job.world, Pacer(slot_time_s) if realtime else None
-    access = Access(curve_key_file, insecure)
-    with closing(
-        LockStepServer(bind, world.addresses, timeout_s=timeout_s, access=access)
-    ) as server:
-        medium = PacketServer(
-            server, world, job.settings, pacer=pacer, exchange_slots=exchange_slots
-        )
-        nodes = serve_channel(server, medium, world, job.settings, wait_s, endless=frames is None)
+    world, settings, access = job.world, job.settings, Access(curve_key_file, insecure)
+    job.files.append(curve_key_file)
+    with ExitStack() as stack:
+        phy = "iq" if iq else "packet"
+        server = LockStepServer(bind, world.addresses, phy=phy, timeout_s=timeout_s, access=access)
+        stack.enter_context(closing(server))
+        medium: IqServer | PacketServer
+        if iq:
+            recorders = stack.enter_context(open_recorders(records, job, iq))
+            medium = IqServer(server, world, settings, iq, recorders=recorders, realtime=realtime)
+        else:
+            slot_time_s = _PACKET_SLOT_TIME_S if slot_time_s is None else slot_time_s
+            pacer = Pacer(slot_time_s) if realtime else None
+            medium = PacketServer(
+                server, world, settings, pacer=pacer, exchange_slots=exchange_slots
+            )
+        nodes = serve_channel(server, medium, world, settings, wait_s, endless=frames is None)
+
+    shown = ("topology", "frames", "frame_slots", "seed", "loss", "events")
+    config = {key: job.config[key] for key in shown} | (iq.as_config() if iq else {})
+    result = {"config": config, "frames": world.frame, "nodes": nodes}
+    _print_result(
+        result | {"air": medium.summary()} if isinstance(medium, IqServer) else result, as_json
+    )
+
+
+def _print_result(result: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        shown = ("topology", "frames", "frame_slots", "seed", "loss", "events")
-        opening = {"format": SUMMARY_FORMAT, "version": __version__}
-        config = {key: job.config[key] for key in shown}
-        print_json(opening | {"config": config, "frames": world.frame, "nodes": nodes})
-    else:
-        rows = ((node["id"], f"{node['measured_throughput']:.4f}") for node in nodes)
-        print_table(["node", "measured throughput"], rows)
+        print_json({"format": SUMMARY_FORMAT, "version": __version__} | result)
+        return
+    rows = ((node["id"], f"{node['measured_throughput']:.4f}") for node in result["nodes"])
+    print_table(["node", "measured throughput"], rows)
+    if "air" in result:
+        print_sync(result["air"])

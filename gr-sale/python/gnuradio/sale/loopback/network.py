@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from gnuradio.sale.lockstep.server import LockStepServer, Medium
@@ -20,21 +20,21 @@ MAX_NODES = 128
 """Each is a process of about 50 MB."""
 
 
-MakeMedium = Callable[[LockStepServer, World, RunSettings], Medium]
+SomeMedium = TypeVar("SomeMedium", bound=Medium)
 
 
-class LoopbackNetwork:
+class LoopbackNetwork(Generic[SomeMedium]):
     def __init__(
         self,
         world: World,
         server: LockStepServer,
-        medium: Medium,
+        medium: SomeMedium,
         processes: NodeProcesses,
         node_options: Mapping[str, Any],
     ) -> None:
         self._world = world
         self._server = server
-        self._medium = medium
+        self.medium = medium
         self._processes = processes
         self._node_options = node_options
 
@@ -47,7 +47,7 @@ class LoopbackNetwork:
         present = [self._world.addresses[index] for index in np.flatnonzero(self._world.present)]
         if missing := self._server.wait_for(present, 2 * NODE_TIMEOUT_S):
             raise self._processes.failure(missing[0])
-        alone = self._medium.serve_frame()
+        alone = self.medium.serve_frame()
         if silent := [address for address in present if address not in self._server.seated]:
             raise self._processes.failure(silent[0])
         decisions = [_decision(self._processes.statistics(address)) for address in present]
@@ -58,10 +58,13 @@ class LoopbackNetwork:
 def loopback_network(
     world: World,
     settings: RunSettings,
-    make_medium: MakeMedium = PacketServer,
-    phy: str = "packet",
-) -> Iterator[LoopbackNetwork]:
-    """A network for `sale_sim.run.run`. Leaving the block, however it happens, ends it all."""
+    make_medium: Callable[[LockStepServer, World, RunSettings], SomeMedium] = PacketServer,  # type: ignore[assignment]
+    air_options: Mapping[str, Any] | None = None,
+) -> Iterator[LoopbackNetwork[SomeMedium]]:
+    """A network for `sale_sim.run.run`. Leaving the block, however it happens, ends it all.
+
+    With `air_options`, each node has an `air_interface` made from them, and trades samples.
+    """
     if len(world.addresses) > MAX_NODES:
         raise InputError(f"loopback runs at most {MAX_NODES} nodes; use `sale sim` for more")
     with ExitStack() as stack:
@@ -70,16 +73,15 @@ def loopback_network(
         server = LockStepServer(
             _private_endpoint(folder),
             world.addresses,
-            phy=phy,
+            phy="iq" if air_options else "packet",
             timeout_s=NODE_TIMEOUT_S,
             watch=processes.check_alive,
         )
         stack.enter_context(closing(server))
         stack.enter_context(closing(processes))
-        options = {"mac": _mac_options(settings), "link": {"endpoint": server.endpoint}}
-        yield LoopbackNetwork(
-            world, server, make_medium(server, world, settings), processes, options
-        )
+        options = {"mac": _mac_options(settings), "air": air_options, "endpoint": server.endpoint}
+        medium = make_medium(server, world, settings)
+        yield LoopbackNetwork(world, server, medium, processes, options)
 
 
 def _private_endpoint(folder: str) -> str:

@@ -28,14 +28,21 @@ def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -
         done.set()
 
     mac = sale.sale_mac(address, **options["mac"])
-    link = sale.zmq_link(address, **options["link"])
     tap = StatisticsTap(report)
     flowgraph = gr.top_block(f"SALE node {address}")
-    flowgraph.msg_connect(mac, "phy_out", link, "tx")
-    flowgraph.msg_connect(link, "rx", mac, "phy_in")
+    if options["air"]:
+        phy = sale.air_interface(address, **options["air"])
+        samp_rate = options["air"]["samp_rate"]
+        link = sale.zmq_iq_link(address, samp_rate=samp_rate, endpoint=options["endpoint"])
+        flowgraph.connect(link, phy)
+        flowgraph.msg_connect(phy, "bursts", link, "tx")
+    else:
+        phy = link = sale.zmq_link(address, endpoint=options["endpoint"])
+    flowgraph.msg_connect(mac, "phy_out", phy, "tx")
+    flowgraph.msg_connect(phy, "rx", mac, "phy_in")
     flowgraph.msg_connect(mac, "stats", tap, "stats")
     threading.Thread(target=outlive_supervisor, daemon=True).start()
-    run_flowgraph(flowgraph, [mac, link, tap], done)
+    run_flowgraph(flowgraph, [mac, phy, link, tap], done)
 
 
 def main() -> None:

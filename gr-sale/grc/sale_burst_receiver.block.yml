@@ -1,0 +1,56 @@
+id: sale_burst_receiver
+label: SALE Burst Receiver
+category: '[SALE]'
+flags: [python]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: batch_time_s
+    label: Batch Time (s)
+    dtype: real
+    default: '0.0'
+    hide: part
+
+inputs:
+-   domain: stream
+    label: in
+    dtype: complex
+
+outputs:
+-   domain: message
+    id: packets
+    optional: true
+-   domain: message
+    id: reports
+    optional: true
+
+asserts:
+- ${ samp_rate >= 1 }
+- ${ 0 <= batch_time_s <= 1 }
+
+templates:
+    imports: from gnuradio import sale
+    make: |-
+        sale.burst_receiver(
+            samp_rate=${samp_rate},
+            batch_time_s=${batch_time_s},
+        )
+
+documentation: |-
+    Finds and decodes the bursts of SALE Burst Transmitter, plain or coded, at any gain.
+
+    Input:
+        in: samples at 2 per symbol. An rx_time tag sets the time, which otherwise counts from 0.
+
+    Outputs:
+        packets: a PDU for each burst that passed its check, with rx_time, snr_db and carrier_offset_hz.
+        reports: how far it has listened, and when the air was busy. Wire both outputs to the slot timer's from_phy.
+
+    Parameters:
+        Sample Rate: in samples per second.
+        Batch Time: it gathers this much signal before decoding, which trades delay for CPU time.
+
+file_format: 1

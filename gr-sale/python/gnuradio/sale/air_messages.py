@@ -1,0 +1,82 @@
+"""The PMT messages and tags between the slot timer, the modem and a radio. See docs/phy.md."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.phy.dsp import Samples
+
+from sale_mac.sync import NS_PER_S
+
+RX_TIME = pmt.intern("rx_time")
+TX_TIME = pmt.intern("tx_time")
+TURN_SAMPLES = pmt.intern("turn_samples")
+"""A tag with which a lock-step link says how many samples make up its turn."""
+END_OF_TURN = "planned_slots"
+"""The key of the empty PDU that follows a turn's bursts. Its value counts from the start."""
+
+MAX_TIME_NS = 2**33 * NS_PER_S
+
+
+class Report(NamedTuple):
+    """The receiver listened from one time to another, and heard a signal in the busy spans."""
+
+    start_ns: int
+    end_ns: int
+    busy_ns: Sequence[tuple[int, int]]
+    ends_turn: bool
+
+
+def make_time(time_ns: int) -> Pmt:
+    """A time in UHD's form: a tuple of whole seconds and their fraction."""
+    seconds, fraction_ns = divmod(max(time_ns, 0), NS_PER_S)
+    return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction_ns / NS_PER_S))
+
+
+def read_time(value: Any) -> int:
+    """The reverse of `make_time`."""
+    try:
+        seconds, fraction = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
+        time_ns: int = pmt.to_uint64(seconds) * NS_PER_S + round(pmt.to_double(fraction) * NS_PER_S)
+    except (TypeError, ValueError, IndexError, OverflowError):
+        raise MalformedMessage("a time must be a tuple of whole seconds and a fraction") from None
+    return messages.number("time", time_ns, int, 0, MAX_TIME_NS)
+
+
+def with_entry(pdu: Pmt, key: Pmt, value: Pmt) -> Pmt:
+    """The PDU with one more entry in its metadata."""
+    return pmt.cons(pmt.dict_add(pmt.car(pdu), key, value), pmt.cdr(pdu))
+
+
+def make_sample_pdu(samples: Samples, meta: Pmt) -> Pmt:
+    # PMT reads a list six times as fast as an array.
+    return pmt.cons(meta, pmt.init_c32vector(len(samples), samples.tolist()))
+
+
+def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
+    if not (pmt.is_pair(message) and pmt.is_c32vector(pmt.cdr(message))):
+        raise MalformedMessage("expected a PDU: a pair of a dict and a vector of complex samples")
+    samples = np.array(pmt.c32vector_elements(pmt.cdr(message)), np.complex64)
+    return samples, messages.read_dict(pmt.car(message))
+
+
+def make_report(report: Report) -> Pmt:
+    edges = [edge for span in report.busy_ns for edge in span]
+    return messages.to_pmt(report._asdict() | {"busy_ns": edges})
+
+
+def read_report(message: Pmt) -> Report:
+    fields = messages.read_dict(message)
+    start_ns = messages.number("start_ns", fields.get("start_ns"), int, 0, MAX_TIME_NS)
+    # Each slot of a report takes a little work, so its length is bounded.
+    end_ns = messages.number(
+        "end_ns", fields.get("end_ns"), int, start_ns, start_ns + 60 * NS_PER_S
+    )
+    edges = messages.numbers("busy_ns", fields.get("busy_ns"), int, -MAX_TIME_NS, MAX_TIME_NS)
+    if len(edges) % 2:
+        raise MalformedMessage("'busy_ns' must hold a start and an end for each span")
+    spans = list(zip(edges[0::2], edges[1::2], strict=True))
+    return Report(start_ns, end_ns, spans, fields.get("ends_turn") is True)

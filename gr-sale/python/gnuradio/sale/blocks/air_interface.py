@@ -1,0 +1,67 @@
+"""All that lies between a MAC and a radio: the slot timer and both halves of the modem."""
+
+from gnuradio import gr
+from gnuradio.sale.blocks.burst_receiver import burst_receiver
+from gnuradio.sale.blocks.burst_transmitter import burst_transmitter
+from gnuradio.sale.blocks.slot_timer import slot_timer
+from gnuradio.sale.phy.slot_fit import fit_guard_s
+
+from sale_mac.packet import DEFAULT_PACKET_BYTES
+
+_MAX_BATCH_TIME_S = 0.005
+
+
+class air_interface(gr.hier_block2):
+    """`tx` and `rx` face the MAC. The stream input, `bursts` and `status` face the radio."""
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        samp_rate: float,
+        slot_time_s: float,
+        guard_time_s: float | None = None,
+        fec: bool = False,
+        sync: str = "air",
+        lead_time_s: float = 0.04,
+        min_lead_s: float = 0.0,
+        tick_slots: int = 1,
+        network: int = 0,
+        packet_bytes: int = DEFAULT_PACKET_BYTES,
+        key_file: str | None = None,
+    ) -> None:
+        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("air_interface", samples, gr.io_signature(0, 0, 0))
+        self.timer = slot_timer(
+            address,
+            slot_time_s=slot_time_s,
+            guard_time_s=fit_guard_s(slot_time_s, guard_time_s, packet_bytes, samp_rate, fec),
+            sync=sync,
+            lead_time_s=lead_time_s,
+            min_lead_s=min_lead_s,
+            tick_slots=tick_slots,
+            network=network,
+            key_file=key_file,
+        )
+        self.transmitter = burst_transmitter(fec=fec)
+        # The receiver's reports wake the timer, so several must come within its slack.
+        batch_time_s = min((lead_time_s - min_lead_s) / 6, _MAX_BATCH_TIME_S)
+        self.receiver = burst_receiver(samp_rate, batch_time_s=batch_time_s)
+
+        for port in ("tx", "status"):
+            self.message_port_register_hier_in(port)
+        for port in ("rx", "bursts"):
+            self.message_port_register_hier_out(port)
+        self.msg_connect(self, "tx", self.timer, "from_mac")
+        self.msg_connect(self.timer, "to_phy", self.transmitter, "packets")
+        self.msg_connect(self.transmitter, "bursts", self, "bursts")
+        self.connect(self, self.receiver)
+        self.msg_connect(self.receiver, "packets", self.timer, "from_phy")
+        self.msg_connect(self.receiver, "reports", self.timer, "from_phy")
+        self.msg_connect(self.timer, "to_mac", self, "rx")
+        self.msg_connect(self, "status", self.timer, "status")
+
+    @property
+    def failure(self) -> Exception | None:
+        """The first fault of any block inside."""
+        return self.timer.failure or self.transmitter.failure or self.receiver.failure

@@ -1,0 +1,122 @@
+"""Turns a stream of samples into packets, and reports when the air was busy."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from gnuradio.sale import air_messages, messages
+from gnuradio.sale.air_messages import RX_TIME, TURN_SAMPLES, Report
+from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.phy.demodulator import Packet
+from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
+
+from sale_mac.errors import check_range
+from sale_mac.sync import NS_PER_S
+
+_PACKETS = pmt.intern("packets")
+_REPORTS = pmt.intern("reports")
+_MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
+
+_log = logging.getLogger("gnuradio.sale")
+
+
+class burst_receiver(gr.sync_block):
+    """Decodes plain and coded bursts alike. Times count from the latest `rx_time` tag.
+
+    It gathers `batch_time_s` of samples before it looks at them, which trades delay for CPU time.
+    """
+
+    def __init__(self, samp_rate: float, *, batch_time_s: float = 0.0) -> None:
+        check_range("the sample rate", samp_rate, 1, 1e10)
+        check_range("the receiver's batch time", batch_time_s, 0, 1)
+        super().__init__(name="burst_receiver", in_sig=[np.complex64], out_sig=None)
+        self.failure: Exception | None = None
+        self._samp_rate = samp_rate
+        self._batch_samples = min(round(batch_time_s * samp_rate), _MAX_WAITING_SAMPLES)
+        self._receiver = Receiver(fec=True)
+        self._waiting: list[Samples] = []
+        self._turn_samples = 0
+        self._tag_ns = 0
+        self._samples_since_tag = 0
+        self.message_port_register_out(_PACKETS)
+        self.message_port_register_out(_REPORTS)
+        # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
+        # one call, at several times the speed.
+        self.set_output_multiple(BATCH_SAMPLES)
+
+    def start(self) -> bool:
+        self.set_output_multiple(1)
+        return True
+
+    def stop(self) -> bool:
+        self.set_output_multiple(BATCH_SAMPLES)
+        return True
+
+    def work(self, input_items: Sequence[Samples], _output_items: object) -> int:
+        samples, taken = input_items[0], 0
+        try:
+            for tag in sorted(self.get_tags_in_window(0, 0, len(samples)), key=lambda t: t.offset):
+                position = tag.offset - self.nitems_read(0)
+                self._take(samples[taken:position])
+                taken = position
+                self._read_tag(tag.key, tag.value)
+            self._take(samples[taken:])
+        except Exception as error:  # Left to GNU Radio, it would end this thread in silence.
+            self.failure = error
+            _log.exception("burst_receiver failed")
+        return len(samples)
+
+    def _read_tag(self, key: Pmt, value: Pmt) -> None:
+        if pmt.eq(key, TURN_SAMPLES) and pmt.is_integer(value):
+            self._turn_samples = min(max(pmt.to_long(value), 0), _MAX_WAITING_SAMPLES)
+        elif pmt.eq(key, RX_TIME):
+            try:
+                self._set_time(air_messages.read_time(value))
+            except MalformedMessage as error:
+                _log.warning("burst_receiver: ignored an rx_time tag: %s", error)
+
+    def _set_time(self, time_ns: int) -> None:
+        expected_ns = self._time_ns(self._samples_since_tag)
+        if abs(time_ns - expected_ns) < NS_PER_S / self._samp_rate / 2:
+            return
+        if self._waiting:
+            self._decode(np.concatenate(self._waiting), ends_turn=False)
+        self._receiver.restart()
+        self._tag_ns, self._samples_since_tag = time_ns, 0
+
+    def _take(self, samples: Samples) -> None:
+        if not len(samples):
+            return
+        self._samples_since_tag += len(samples)
+        # A whole turn is decoded at once, so that the scheduler cannot sway a lock-step run.
+        if len(samples) + sum(map(len, self._waiting)) < (
+            self._turn_samples or self._batch_samples
+        ):
+            self._waiting.append(samples.copy())
+            return
+        whole = np.concatenate([*self._waiting, samples]) if self._waiting else samples
+        ends_turn, self._turn_samples = self._turn_samples > 0, 0
+        self._decode(whole, ends_turn)
+
+    def _decode(self, samples: Samples, ends_turn: bool) -> None:
+        self._waiting = []
+        start_ns = self._time_ns(self._receiver.listened_samples)
+        reception = self._receiver.receive(samples)
+        for packet in reception.packets:
+            self.message_port_pub(_PACKETS, self._make_pdu(packet))
+        end_ns = self._time_ns(self._receiver.listened_samples)
+        busy_ns = [(self._time_ns(start), self._time_ns(end)) for start, end in reception.busy]
+        report = Report(start_ns, end_ns, busy_ns, ends_turn)
+        self.message_port_pub(_REPORTS, air_messages.make_report(report))
+
+    def _make_pdu(self, packet: Packet) -> Pmt:
+        offset_hz = packet.carrier_offset * self._samp_rate
+        meta = {"snr_db": packet.snr_db, "carrier_offset_hz": offset_hz}
+        arrival = air_messages.make_time(self._time_ns(packet.start_sample))
+        return air_messages.with_entry(messages.make_pdu(packet.payload, meta), RX_TIME, arrival)
+
+    def _time_ns(self, sample: float) -> int:
+        return self._tag_ns + round(sample * NS_PER_S / self._samp_rate)

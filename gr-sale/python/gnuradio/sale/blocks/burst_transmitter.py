@@ -1,0 +1,29 @@
+"""Turns each PDU of bytes into a PDU of samples."""
+
+import numpy as np
+import pmt
+from gnuradio.sale import air_messages, messages
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES
+from gnuradio.sale.phy.modulator import modulate
+
+
+class burst_transmitter(MessageBlock):
+    """Modulates 1 to 8,192 bytes at two samples per symbol, and keeps the PDU's metadata."""
+
+    def __init__(self, *, fec: bool = False) -> None:
+        super().__init__("burst_transmitter")
+        self._fec = fec
+        self.add_input("packets", self._on_packet)
+        self.add_output("bursts")
+
+    def _on_packet(self, message: Pmt) -> None:
+        payload, meta = messages.read_pdu(message)
+        if 1 <= len(payload) <= MAX_PAYLOAD_BYTES:
+            samples = modulate(payload, self._fec)
+        elif not payload and air_messages.END_OF_TURN in meta:
+            samples = np.zeros(0, np.complex64)
+        else:
+            raise MalformedMessage(f"a burst holds 1 to {MAX_PAYLOAD_BYTES} bytes: {len(payload)}")
+        self.publish("bursts", air_messages.make_sample_pdu(samples, pmt.car(message)))

@@ -1,0 +1,129 @@
+"""Gives the MAC its slots on a radio's clock, and keeps them in step with the neighbours'."""
+
+import time
+
+import pmt
+from gnuradio.sale import air_messages, messages
+from gnuradio.sale.keys import read_key
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+
+from sale_mac.errors import check_range
+from sale_mac.gate import Gate
+from sale_mac.packet import MAX_ADDRESS, PacketCodec
+from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Timeline, Tracker
+
+_SLOT = pmt.intern("slot")
+
+
+class slot_timer(MessageBlock):
+    """Sits between a MAC and a modem. It learns only from packets that the MAC would believe.
+
+    The time is what the radio last said on `status`, moved on by the host's clock. With no such
+    radio, it is how far the receiver has listened.
+    """
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        slot_time_s: float,
+        guard_time_s: float,
+        sync: str = "air",
+        lead_time_s: float = 0.04,
+        min_lead_s: float = 0.0,
+        tick_slots: int = 1,
+        network: int = 0,
+        key_file: str | None = None,
+    ) -> None:
+        super().__init__("slot_timer")
+        check_range("the node ID", address, 0, MAX_ADDRESS)
+        check_range("the slot time in seconds", slot_time_s, 1e-5, 60)
+        self._timeline = Timeline(_ns("slot time", slot_time_s), _ns("guard time", guard_time_s))
+        self._tracker = Tracker(self._timeline, sync)
+        leads_ns = _ns("lead time", lead_time_s), _ns("least lead time", min_lead_s)
+        self._planner = Planner(self._tracker, *leads_ns, tick_slots)
+        self._idle = IdleCounter(self._timeline)
+        self._gate = Gate(address, PacketCodec(network, key=read_key(key_file)))
+        self._listened_ns = 0
+        self._radio_minus_host_ns: int | None = None
+        self._radio_counters: dict[str, int] = {}
+        self._turn_is_open = False
+        self.add_input("from_mac", self._on_batch)
+        self.add_input("from_phy", self._on_reception)
+        self.add_input("status", self._on_status)
+        self.add_output("to_mac")
+        self.add_output("to_phy")
+
+    def _now_ns(self) -> int:
+        if self._radio_minus_host_ns is None:
+            return self._listened_ns
+        return time.monotonic_ns() + self._radio_minus_host_ns
+
+    def _on_status(self, message: Pmt) -> None:
+        status = messages.read_dict(message)
+        host_ns = status.pop("host_time_ns", time.monotonic_ns())
+        host_ns = messages.number("host_time_ns", host_ns, int, 0, time.monotonic_ns())
+        if "now" in status:
+            self._radio_minus_host_ns = air_messages.read_time(status["now"]) - host_ns
+        self._radio_counters |= {key: value for key, value in status.items() if type(value) is int}
+        if "now" in status:
+            self._tick()
+
+    def _on_reception(self, message: Pmt) -> None:
+        if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
+            self._on_packet(message)
+            return
+        report = air_messages.read_report(message)
+        self._listened_ns = report.end_ns
+        self._idle.listened((report.start_ns, report.end_ns), report.busy_ns)
+        self._turn_is_open = report.ends_turn
+        if not self._tick():
+            self._end_turn()
+
+    def _on_packet(self, message: Pmt) -> None:
+        data, meta = messages.read_pdu(message)
+        arrival_ns = air_messages.read_time(meta.get("rx_time"))
+        packet = self._gate.admit(data)
+        if packet and self._planner.is_recent(arrival_ns):
+            self._tracker.observe(arrival_ns, packet.slot)
+        slot = pmt.from_long(self._timeline.slot_of_burst(arrival_ns) % 2**32)
+        self.publish("to_mac", air_messages.with_entry(message, _SLOT, slot))
+
+    def _tick(self) -> bool:
+        now_ns = self._now_ns()
+        plan = self._planner.advance(now_ns)
+        if plan is None:
+            return False
+        figures = {
+            **self._radio_counters,
+            **self._tracker.statistics(now_ns),
+            "missed_slots": self._planner.missed_slots,
+        }
+        tick = Tick(plan.first_slot, plan.slots, *self._idle.take(), batch=True, figures=figures)
+        self.publish("to_mac", messages.make_batch([], tick))
+        return True
+
+    def _on_batch(self, message: Pmt) -> None:
+        for slot, packet in messages.read_bursts(message)[0]:
+            if slot is None:
+                raise MalformedMessage("a packet needs a slot")
+            if (burst_ns := self._planner.take(slot, self._now_ns())) is not None:
+                self._idle.sent(burst_ns)
+                pdu, when = (
+                    messages.make_pdu(packet, {"slot": slot}),
+                    air_messages.make_time(burst_ns),
+                )
+                self.publish("to_phy", air_messages.with_entry(pdu, air_messages.TX_TIME, when))
+        self._end_turn()
+
+    def _end_turn(self) -> None:
+        if self._turn_is_open:
+            self._turn_is_open = False
+            meta = {air_messages.END_OF_TURN: self._planner.planned_slots}
+            self.publish("to_phy", messages.make_pdu(b"", meta))
+
+
+def _ns(name: str, seconds: float) -> int:
+    check_range(f"the {name} in seconds", seconds, 0, 60)
+    return round(seconds * NS_PER_S)

@@ -1,0 +1,116 @@
+"""Joins a modem to the ZMQ IQ channel, in place of a radio."""
+
+import queue
+from collections.abc import Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from gnuradio.sale import air_messages, messages
+from gnuradio.sale.air_messages import END_OF_TURN, RX_TIME, TURN_SAMPLES
+from gnuradio.sale.iq.turns import MAX_ANSWER_BURSTS, Answer, Turn, is_sendable
+from gnuradio.sale.lockstep.client import LockStepClient
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
+
+from sale_mac.errors import InputError
+
+_WAIT_S = 0.1
+
+
+class zmq_iq_link(gr.hier_block2):
+    """The channel's turns leave as a stream, and the timed bursts on `tx` answer them."""
+
+    def __init__(
+        self,
+        address: int,
+        *,
+        samp_rate: float,
+        endpoint: str = DEFAULT_CHANNEL,
+        curve_key_file: str | None = None,
+    ) -> None:
+        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
+        self._source = _TurnSource()
+        self._exchange = _Exchange(address, samp_rate, endpoint, curve_key_file, self._source)
+        self.message_port_register_hier_in("tx")
+        self.msg_connect(self, "tx", self._exchange, "tx")
+        self.connect(self._source, self)
+
+    @property
+    def failure(self) -> Exception | None:
+        return self._exchange.failure
+
+
+class _TurnSource(gr.sync_block):
+    """A block of its own, since one that waits in `work` cannot take messages meanwhile."""
+
+    def __init__(self) -> None:
+        super().__init__(name="zmq_iq_source", in_sig=None, out_sig=[np.complex64])
+        self.turns: queue.SimpleQueue[Turn] = queue.SimpleQueue()
+        self._unsent: Samples = np.zeros(0, np.complex64)
+        self.set_blkd_input_timer_value(1)
+
+    def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
+        if not len(self._unsent):
+            try:
+                turn = self.turns.get(timeout=_WAIT_S)
+            except queue.Empty:
+                return 0
+            self._unsent, offset = turn.samples, self.nitems_written(0)
+            self.add_item_tag(0, offset, RX_TIME, air_messages.make_time(turn.time_ns))
+            self.add_item_tag(0, offset, TURN_SAMPLES, pmt.from_long(len(turn.samples)))
+        count = min(len(output_items[0]), len(self._unsent))
+        output_items[0][:count], self._unsent = self._unsent[:count], self._unsent[count:]
+        return count
+
+
+class _Exchange(MessageBlock):
+    def __init__(
+        self, address: int, samp_rate: float, endpoint: str, key: str | None, source: _TurnSource
+    ) -> None:
+        super().__init__("zmq_iq_link")
+        self._samp_rate = samp_rate
+        self._turns = source.turns
+        self._bursts: list[tuple[int, Samples]] = []
+        self._client = LockStepClient(
+            endpoint,
+            address,
+            phy="iq",
+            access=Access(key),
+            on_turn=self._on_turn,
+            on_failure=self.fail,
+        )
+        self.add_input("tx", self._on_burst)
+
+    def start(self) -> bool:
+        self._client.start()
+        return True
+
+    def stop(self) -> bool:
+        self._client.stop()
+        return True
+
+    def _on_turn(self, body: bytes) -> None:
+        turn = Turn.decode(body)
+        if turn.samp_rate != self._samp_rate:
+            raise InputError(
+                f"the channel's sample rate is {turn.samp_rate:g}, not {self._samp_rate:g}"
+            )
+        if len(turn.samples):
+            self._turns.put(turn)
+        else:
+            self._client.answer(Answer().encode())
+
+    def _on_burst(self, message: Pmt) -> None:
+        samples, meta = air_messages.read_sample_pdu(message)
+        if END_OF_TURN in meta:
+            slots = messages.number(END_OF_TURN, meta[END_OF_TURN], int, 0, messages.MAX_SLOT)
+            bursts, self._bursts = self._bursts, []
+            self._client.answer(Answer(slots, bursts).encode())
+        elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:
+            self._bursts.append((air_messages.read_time(meta.get("tx_time")), samples))
+        else:
+            raise MalformedMessage("a burst is empty, too long, not finite or one too many")

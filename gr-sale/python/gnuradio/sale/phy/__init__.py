@@ -1,0 +1,1 @@
+"""The burst modem, in numpy. Only decoding a coded burst needs GNU Radio."""

@@ -1,58 +1,89 @@
+from contextlib import ExitStack, closing
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 from gnuradio.sale.node_settings import NodeSettings
+from gnuradio.sale.slot_plan import plan_slots
 
-from sale_cli.options import curve_option, frame_slots_option, json_option, require_gnuradio
-from sale_cli.printing import print_json, print_table
-from sale_mac.policies import POLICIES
-from sale_mac.version import __version__
-
-SUMMARY_FORMAT = 1
+from sale_cli.host_options import take_host_settings
+from sale_cli.node_options import NEEDS, node_options
+from sale_cli.node_report import Progress, describe_slots, print_result
+from sale_cli.options import require_gnuradio
+from sale_cli.testbed_file import read_testbed
+from sale_mac.errors import InputError
+from sale_sim.files import check_output
+from sale_sim.trace import TraceWriter
 
 
 @click.command()
-@click.option("--id", "address", type=int, required=True, metavar="N", help="From 0 to 65534.")
-@click.option("--radio", type=click.Choice(["zmq"]), required=True)
-@click.option("--args", metavar="TEXT", help="For zmq, the channel's endpoint.")
-@click.option("--frames", type=int, metavar="N", help="Frames to run.  [default: until stopped]")
-@frame_slots_option
-@click.option("--seed", type=int, metavar="N", help="For the slot draws.  [default: random]")
-@click.option("--policy", default=NodeSettings.policy, type=click.Choice(list(POLICIES)))
 @click.option(
-    "--start-map",
-    default=NodeSettings.start_map,
-    metavar="Q",
-    help="The first MAP, which the fixed policy keeps.",
+    "--config",
+    "testbed",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A testbed's TOML file, with any of the options below. Flags override it.",
 )
-@click.option(
-    "--network", default=NodeSettings.network, metavar="N", help="Other networks are ignored."
-)
-@click.option("--key-file", metavar="FILE", help="Sign and check every packet with this secret.")
-@curve_option
-@json_option
-def command(as_json: bool, **options: Any) -> None:
-    """Run one node."""
-    settings = NodeSettings(**options)
+@node_options
+@click.pass_context
+def command(context: click.Context, /, testbed: Path | None, **options: Any) -> None:
+    """Run one node, on a USRP, a HackRF or the ZMQ channel.
+
+    For example: sale node --id 3 --radio usrp --freq 915e6
+    """
+    flags = {
+        name: value
+        for name, value in options.items()
+        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+    }
+    if testbed:
+        known = [option for option in context.command.params if option.name in options]
+        options |= read_testbed(testbed, known, options["address"]) | flags
+    as_json, trace_file = options.pop("as_json"), options.pop("trace_file")
+    for name, flag in (("address", "--id"), ("radio", "--radio")):
+        if options[name] is None:
+            raise click.UsageError(f"Missing option '{flag}'.")
+    settings = NodeSettings(host=take_host_settings(options), **options)
+    _warn_of_unused(context, flags, settings)
+    _check_outputs(trace_file, settings, testbed)
+    _run(settings, trace_file, as_json)
+
+
+def _warn_of_unused(context: click.Context, flags: dict[str, Any], settings: NodeSettings) -> None:
+    radio = f"zmq --phy {settings.phy}" if settings.radio == "zmq" else settings.radio
+    for option in context.command.params:
+        if option.name in flags and radio not in NEEDS.get(option.name, [radio]):
+            click.echo(f"{option.opts[0]} does nothing with --radio {radio}", err=True)
+
+
+def _check_outputs(trace_file: str | None, settings: NodeSettings, testbed: Path | None) -> None:
+    outputs = [Path(path) for path in (trace_file, settings.host.pcap) if path]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("--trace and --pcap need separate files")
+    for path in outputs:
+        check_output(path, [testbed, settings.key_file, settings.curve_key_file])
+
+
+def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
+    plan = plan_slots(settings)
     require_gnuradio()
     from gnuradio.sale.node_flowgraph import NodeFlowgraph
 
-    flowgraph = NodeFlowgraph(settings)
-    try:
-        flowgraph.run_until_done()
-    finally:
-        if flowgraph.statistics:
-            _print_result(settings, flowgraph.statistics, as_json)
-
-
-def _print_result(settings: NodeSettings, node: dict[str, Any], as_json: bool) -> None:
-    if as_json:
-        opening = {"format": SUMMARY_FORMAT, "version": __version__, "config": asdict(settings)}
-        print_json(opening | {"frames": node["frame"], "nodes": [node]})
-        return
-    cells = [node[key] for key in ("id", "frame", "role", "parent", "degree")]
-    print_table(
-        ["node", "frame", "role", "parent", "degree", "MAP", "RIM"],
-        [[*cells, f"{node['map']:.4f}", f"{node['rim']:.2f}"]],
-    )
+    flowgraph = NodeFlowgraph(settings, plan)
+    config = asdict(settings) | {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
+    if settings.is_on_samples:
+        config |= {"slot_time_s": plan.slot_time_s, "lead_time_s": plan.lead_time_s}
+    with ExitStack() as stack:
+        if trace_file:
+            trace = stack.enter_context(closing(TraceWriter(trace_file, config)))
+            flowgraph.observers.append(lambda statistics: trace.write([statistics]))
+        if settings.radio != "zmq":
+            click.echo(describe_slots(settings, plan), err=True)
+            flowgraph.observers.append(Progress().show)
+        try:
+            flowgraph.run_until_done()
+        finally:
+            if flowgraph.statistics:
+                print_result(config, flowgraph.statistics, as_json)

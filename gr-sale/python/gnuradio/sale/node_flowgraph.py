@@ -1,46 +1,94 @@
-"""The flowgraph of `sale node`."""
+"""The flowgraph of `sale node`: the host's traffic, the MAC, and the way to the air."""
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr, sale
+from gnuradio.sale.host.wiring import connect_host
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.running import StatisticsTap, run_flowgraph
-from gnuradio.sale.sockets import DEFAULT_CHANNEL
+from gnuradio.sale.slot_plan import SlotPlan
+
+# The settings that each radio block takes under the same names.
+_SHARED = ("freq", "args", "samp_rate", "tx_gain_db", "rx_gain_db", "receive_only")
+_USRP = (*_SHARED, "tx_antenna", "rx_antenna")
+_HACKRF = (*_SHARED, "lna_gain_db", "tx_amp", "rx_amp", "device_rate")
+_CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
 
 
 class NodeFlowgraph(gr.top_block):
-    def __init__(self, settings: NodeSettings) -> None:
+    def __init__(self, settings: NodeSettings, plan: SlotPlan) -> None:
         super().__init__(f"SALE node {settings.address}")
         self.statistics: dict[str, Any] = {}
         """Of the last frame."""
-        self._frames = settings.frames
+        self.observers: list[Callable[[dict[str, Any]], None]] = []
+        """Each is called with every frame's statistics."""
+        self._settings = settings
         self._done = threading.Event()
-        mac = sale.sale_mac(
-            settings.address,
-            policy=settings.policy,
-            start_map=settings.start_map,
-            frame_slots=settings.frame_slots,
-            seed=settings.seed,
-            network=settings.network,
-            key_file=settings.key_file,
-        )
-        link = sale.zmq_link(
-            settings.address,
-            endpoint=settings.args or DEFAULT_CHANNEL,
-            curve_key_file=settings.curve_key_file,
-        )
-        tap = StatisticsTap(self._on_statistics)
+        self._blocks: list[Any] = []
+
+        mac = self._add_mac(plan)
+        link = self._add_air(plan) if settings.is_on_samples else self._add_zmq(sale.zmq_link)
         self.msg_connect(mac, "phy_out", link, "tx")
         self.msg_connect(link, "rx", mac, "phy_in")
-        self.msg_connect(mac, "stats", tap, "stats")
-        self._blocks = [mac, link, tap]
+        self.msg_connect(mac, "stats", self._add(StatisticsTap(self._on_statistics)), "stats")
+        self._blocks += connect_host(
+            self, mac, (link, "rx"), settings.host, settings.curve_key_file
+        )
 
     def run_until_done(self) -> None:
         run_flowgraph(self, self._blocks, self._done)
 
+    def _add(self, block: Any) -> Any:
+        self._blocks.append(block)
+        return block
+
+    def _given(self, *names: str) -> dict[str, Any]:
+        """The settings of these names, without those left to the block's default."""
+        values = {name: getattr(self._settings, name) for name in names}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def _add_mac(self, plan: SlotPlan) -> Any:
+        options = self._given("policy", "start_map", "seed", "network", "key_file")
+        options |= self._settings.host.mac_options()
+        if self._settings.receive_only:
+            options |= {"policy": "fixed", "start_map": 0}
+        sizes = {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
+        return self._add(sale.sale_mac(self._settings.address, **sizes, **options))
+
+    def _add_air(self, plan: SlotPlan) -> Any:
+        settings = self._settings
+        air = sale.air_interface(
+            sync="air" if settings.sync == "air" else "device",
+            **plan.air_options(),
+            **self._given("address", "samp_rate", "fec", "network", "key_file"),
+        )
+        if settings.radio == "zmq":
+            radio = self._add_zmq(sale.zmq_iq_link, samp_rate=settings.samp_rate)
+        else:
+            radio = self._add(self._open_device())
+            self.msg_connect(radio, "status", air, "status")
+        self.msg_connect(air, "bursts", radio, "tx")
+        self.connect(radio, air)
+        return self._add(air)
+
+    def _add_zmq(self, link: Any, **options: Any) -> Any:
+        if self._settings.args:
+            options["endpoint"] = self._settings.args
+        return self._add(link(**self._given("address", "curve_key_file"), **options))
+
+    def _open_device(self) -> Any:
+        if self._settings.radio == "hackrf":
+            return sale.hackrf_radio(**self._given(*_HACKRF))
+        clock = _CLOCKS.get(self._settings.sync, "internal")
+        return sale.usrp_radio(clock=clock, **self._given(*_USRP))
+
     def _on_statistics(self, statistics: dict[str, Any]) -> None:
-        if not self._done.is_set():
-            self.statistics = statistics
-        if statistics["frame"] == self._frames:
+        if self._done.is_set():
+            return
+        self.statistics = statistics
+        for observer in self.observers:
+            observer(statistics)
+        if statistics["frame"] == self._settings.frames:
             self._done.set()

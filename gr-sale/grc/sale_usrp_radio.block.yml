@@ -1,0 +1,98 @@
+id: sale_usrp_radio
+label: SALE USRP Radio
+category: '[SALE]'
+flags: [python, throttle]
+
+parameters:
+-   id: freq
+    label: Frequency (Hz)
+    dtype: real
+-   id: args
+    label: Device Arguments
+    dtype: string
+    default: ''
+-   id: samp_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: tx_gain_db
+    label: Transmit Gain (dB)
+    dtype: real
+    default: '0'
+-   id: rx_gain_db
+    label: Receive Gain (dB)
+    dtype: real
+    default: '20'
+-   id: tx_antenna
+    label: Transmit Antenna
+    dtype: string
+    default: TX/RX
+    hide: part
+-   id: rx_antenna
+    label: Receive Antenna
+    dtype: string
+    default: TX/RX
+    hide: part
+-   id: clock
+    label: Clock
+    dtype: enum
+    default: internal
+    options: [internal, external, gpsdo]
+    option_labels: [Internal, External PPS and 10 MHz, GPSDO]
+-   id: receive_only
+    label: Receive Only
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+
+inputs:
+-   domain: message
+    id: tx
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+-   domain: message
+    id: status
+    optional: true
+
+asserts:
+- ${ 0 <= freq <= 1e11 }
+- ${ 1e5 <= samp_rate <= 1e9 }
+
+templates:
+    imports: from gnuradio import sale
+    make: |-
+        sale.usrp_radio(
+            freq=${freq},
+            args=${args},
+            samp_rate=${samp_rate},
+            tx_gain_db=${tx_gain_db},
+            rx_gain_db=${rx_gain_db},
+            tx_antenna=${tx_antenna},
+            rx_antenna=${rx_antenna},
+            clock='${clock}',
+            receive_only=${receive_only},
+        )
+
+documentation: |-
+    A USRP that sends timed bursts and listens all the while, on gr-uhd's own source and sink. It has been tested against a stand-in driver only.
+
+    Input:
+        tx: PDUs of complex samples with the meta key "tx_time", in order of time. One that comes too late is dropped and counted.
+
+    Outputs:
+        out: the samples heard, with an rx_time tag at the start and after each gap.
+        status: for the Air Interface. The device's time, and the counts of late bursts, underflows and overflows.
+
+    Parameters:
+        Frequency: one that you may lawfully use. With 0 the flowgraph will not start.
+        Device Arguments: as for any UHD block, such as serial=31AB2CD or addr=192.168.10.2.
+        Sample Rate: the same on every node. One that the device would round is refused.
+        Gains and Antennas: by default one antenna on TX/RX serves both ways.
+        Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
+        Receive Only: the transmitter is never opened.
+
+file_format: 1

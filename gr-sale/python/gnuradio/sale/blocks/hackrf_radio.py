@@ -1,0 +1,79 @@
+"""A HackRF as a radio end. It is half duplex, so one block must own both directions."""
+
+import time
+from collections import deque
+
+import numpy as np
+from gnuradio import gr
+from gnuradio.sale import air_messages
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.radios import ports
+from gnuradio.sale.radios.hackrf_device import Encoded, HackrfDevice
+from gnuradio.sale.radios.hackrf_gains import HackrfGains
+from gnuradio.sale.radios.hackrf_source import HackrfSource
+from gnuradio.sale.radios.hackrf_timing import HackrfTiming
+
+from sale_mac.sync import NS_PER_S
+
+_MAX_WAITING_BURSTS = 64
+
+
+class hackrf_radio(gr.hier_block2):
+    """Sends each burst on `tx` at its `tx_time`, and in between streams what it hears.
+
+    The device has no clock to read, so times are those of `time.monotonic`.
+    """
+
+    def __init__(
+        self,
+        freq: float,
+        *,
+        args: str = "",
+        samp_rate: float = 2e6,
+        device_rate: float | None = None,
+        tx_gain_db: float = HackrfGains.tx_vga,
+        rx_gain_db: float = HackrfGains.rx_vga,
+        lna_gain_db: float = HackrfGains.rx_lna,
+        tx_amp: bool = False,
+        rx_amp: bool = False,
+        receive_only: bool = False,
+    ) -> None:
+        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("hackrf_radio", gr.io_signature(0, 0, 0), samples)
+        ports.require_frequency(freq)
+        timing = HackrfTiming.choose(samp_rate, device_rate)
+        gains = HackrfGains(tx_gain_db, lna_gain_db, rx_gain_db, tx_amp, rx_amp)
+        device = HackrfDevice(args, freq, timing, gains)
+        self._inbox = _Inbox(device, receive_only)
+        self._source = HackrfSource(device, self._inbox.bursts)
+        self.message_port_register_hier_in("tx")
+        self.message_port_register_hier_out("status")
+        self.msg_connect(self, "tx", self._inbox, "tx")
+        self.msg_connect(self._source, "status", self, "status")
+        self.connect(self._source, self)
+
+    @property
+    def failure(self) -> Exception | None:
+        """Set once the device is lost."""
+        return self._source.failure or self._inbox.failure
+
+
+class _Inbox(MessageBlock):
+    """Encodes bursts in a thread of its own, since the device's thread has no time for it."""
+
+    def __init__(self, device: HackrfDevice, receive_only: bool) -> None:
+        super().__init__("hackrf_radio")
+        self.bursts: deque[tuple[float, Encoded]] = deque()
+        self._device = device
+        self._receive_only = receive_only
+        self.add_input("tx", self._on_burst)
+
+    def _on_burst(self, message: Pmt) -> None:
+        due_ns = ports.read_burst_time(message)
+        ports.check_lead(due_ns - time.monotonic_ns())
+        samples, _ = air_messages.read_sample_pdu(message)
+        if len(self.bursts) >= _MAX_WAITING_BURSTS or not np.isfinite(samples).all():
+            raise MalformedMessage("a burst is not finite, or one too many")
+        if not self._receive_only:
+            self.bursts.append((due_ns / NS_PER_S, self._device.encode(samples)))

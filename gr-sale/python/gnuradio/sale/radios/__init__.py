@@ -1,0 +1,1 @@
+"""What the USRP and HackRF blocks need to know about their devices."""

@@ -1,0 +1,117 @@
+"""Follows a USRP's clock, keeps late bursts from the device, and counts its faults."""
+
+import threading
+import time
+from collections import Counter
+from typing import Any
+
+import pmt
+from gnuradio import uhd
+from gnuradio.sale import air_messages, messages
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import Pmt
+from gnuradio.sale.radios import ports
+
+from sale_mac.errors import SaleError
+from sale_mac.sync import NS_PER_S
+
+_POLL_S = 0.05
+# A burst with less time than this cannot cross the bus.
+_LEAST_LEAD_NS = 500_000
+# Far more than two crystals drift apart between polls.
+_JUMP_NS = 1_000_000
+_LONGEST_HOLD_UP_NS = NS_PER_S // 10
+_FAULTS = {
+    "time_error": "late_bursts",
+    "underflow": "underflows",
+    "underflow_in_packet": "underflows",
+}
+_EVENT_CODE, _OVERFLOWS = pmt.intern("event_code"), pmt.intern("overflows")
+
+
+class UsrpGate(MessageBlock):
+    """`events` takes the `async_msgs` of source and sink. `command` goes to the source."""
+
+    def __init__(self, source: Any) -> None:
+        super().__init__("usrp_radio")
+        self._source = source
+        self._faults: Counter[str] = Counter()
+        self._device_minus_host_ns = self._measure_offset_ns()[1]
+        self._stopping = threading.Event()
+        self._poller: threading.Thread | None = None
+        self.add_input("tx", self._on_burst)
+        self.add_input("events", self._on_event)
+        for port in ("bursts", "status", "command"):
+            self.add_output(port)
+
+    def start(self) -> bool:
+        self._stopping.clear()
+        self._poller = threading.Thread(target=self._poll, name="usrp clock", daemon=True)
+        self._poller.start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopping.set()
+        if self._poller:
+            self._poller.join()
+        return True
+
+    def _now_ns(self) -> int:
+        return time.monotonic_ns() + self._device_minus_host_ns
+
+    def _on_burst(self, message: Pmt) -> None:
+        due_ns = ports.read_burst_time(message)
+        lead_ns = due_ns - self._now_ns()
+        ports.check_lead(lead_ns)
+        if lead_ns < _LEAST_LEAD_NS:
+            self._faults["late_bursts"] += 1
+        elif not self.failure:
+            # Each entry becomes a tag, and the sink would obey others, such as tx_freq.
+            meta = pmt.dict_add(
+                pmt.make_dict(), air_messages.TX_TIME, air_messages.make_time(due_ns)
+            )
+            self.publish("bursts", pmt.cons(meta, pmt.cdr(message)))
+
+    def _on_event(self, message: Pmt) -> None:
+        event = pmt.cdr(message)
+        codes = pmt.dict_ref(event, _EVENT_CODE, pmt.PMT_NIL)
+        if pmt.is_null(codes):
+            self._faults["overflows"] += pmt.to_uint64(pmt.dict_ref(event, _OVERFLOWS, pmt.PMT_NIL))
+        elif fault := _FAULTS.get(pmt.symbol_to_string(pmt.car(codes))):
+            self._faults[fault] += 1
+
+    def _poll(self) -> None:
+        while not self._stopping.wait(_POLL_S):
+            try:
+                self._follow_clock()
+            except RuntimeError:
+                self.fail(SaleError("the USRP stopped answering; check its cable and power"))
+                return
+            host_ns = time.monotonic_ns()
+            device_ns = host_ns + self._device_minus_host_ns
+            self.publish("status", ports.make_status(device_ns, host_ns, self._faults))
+
+    def _follow_clock(self) -> None:
+        # A slow reading has wide bounds, and so moves nothing.
+        least_ns, most_ns = self._measure_offset_ns()
+        known_ns = self._device_minus_host_ns
+        step_ns = min(max(known_ns, least_ns), most_ns) - known_ns
+        if step_ns < -_LONGEST_HOLD_UP_NS:
+            # The bursts in the device cannot be recalled, and would block it for that long.
+            seconds, fraction_ns = divmod(self._now_ns(), NS_PER_S)
+            self._source.set_time_now(uhd.time_spec(seconds, fraction_ns / NS_PER_S))
+            self.warn(f"the USRP's clock jumped by {step_ns / NS_PER_S:.3f} s, and was put right")
+            self._device_minus_host_ns = self._measure_offset_ns()[1]
+        else:
+            self._device_minus_host_ns += step_ns
+        if abs(step_ns) > _JUMP_NS:
+            # The source does not notice that the clock was set, until asked for a new rx_time.
+            self.publish("command", messages.to_pmt({"tag": True}))
+
+    def _measure_offset_ns(self) -> tuple[int, int]:
+        """The least and the most by which the device's clock may be ahead of the host's."""
+        before_ns = time.monotonic_ns()
+        now = self._source.get_time_now()
+        after_ns = time.monotonic_ns()
+        now_ns = now.get_full_secs() * NS_PER_S + round(now.get_frac_secs() * NS_PER_S)
+        return now_ns - after_ns, now_ns - before_ns

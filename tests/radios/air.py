@@ -1,0 +1,146 @@
+"""Runs programs on stand-in radios that share one medium, each in its own network namespace."""
+
+import itertools
+import os
+import signal
+import subprocess
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+USRP_ARGS = "type=soapy,driver=stand_in"
+# UHD looks for devices by broadcast, which must reach no real network.
+ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
+
+_SOURCES = Path(__file__).parent / "stand_ins"
+
+
+def build_stand_ins(folder: Path) -> Path:
+    (folder / "soapy").mkdir()
+    compiler = ["g++", "-std=c++17", "-O3", "-fcx-limited-range", "-shared", "-fPIC", "-pthread"]
+    builds = [
+        [_SOURCES / "usrp.cpp", "-o", folder / "soapy" / "usrp.so", "-lSoapySDR"],
+        [_SOURCES / "hackrf.cpp", "-o", folder / "hackrf.so"],
+    ]
+    for process in [subprocess.Popen([*compiler, *build]) for build in builds]:
+        assert process.wait() == 0, "a stand-in did not compile"
+    return folder
+
+
+class Event(NamedTuple):
+    name: str
+    time_s: float
+    """On the host's monotonic clock."""
+    value: float
+
+
+@dataclass
+class Radio:
+    """A program on a stand-in, with what the stand-in saw of it."""
+
+    process: subprocess.Popen[bytes]
+    files: Path
+
+    def events(self, *names: str) -> list[Event]:
+        rows = (line.split() for line in self._lines(".log"))
+        return [Event(name, float(at), float(value)) for name, at, value in rows if name in names]
+
+    def bursts(self) -> list[tuple[float, float]]:
+        """When each whole burst began and ended on the air."""
+        edges = self.events("burst", "burst_end")
+        pairs = itertools.pairwise(edges)
+        return [
+            (a.time_s, b.time_s) for a, b in pairs if (a.name, b.name) == ("burst", "burst_end")
+        ]
+
+    @property
+    def output(self) -> list[str]:
+        return self._lines(".out")
+
+    @property
+    def errors(self) -> str:
+        return self.files.with_suffix(".err").read_text()
+
+    def unplug(self) -> None:
+        self.files.with_suffix(".unplugged").touch()
+
+    def jump_clock(self, seconds: float) -> None:
+        self.files.with_suffix(".jump").write_text(f"{seconds}\n")
+
+    def stall(self, seconds: float) -> None:
+        self.process.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        self.process.send_signal(signal.SIGCONT)
+
+    def finish(self, timeout_s: float = 120) -> int:
+        return self.process.wait(timeout_s)
+
+    def stop(self) -> int:
+        self.process.terminate()
+        return self.finish(30)
+
+    def _lines(self, suffix: str) -> list[str]:
+        path = self.files.with_suffix(suffix)
+        return path.read_text().split("\n")[:-1] if path.exists() else []
+
+
+class Air:
+    """One medium. Leaving the `with` block ends every program on it."""
+
+    def __init__(self, stand_ins: Path, folder: Path) -> None:
+        self.folder = folder
+        self._stand_ins = stand_ins
+        self._radios: list[Radio] = []
+
+    def __enter__(self) -> "Air":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for radio in self._radios:
+            radio.process.kill()
+            radio.process.wait()
+
+    def start(
+        self,
+        name: object,
+        command: Iterable[object],
+        *,
+        hears: Iterable[object] = (),
+        ppm: float = 0,
+        env: dict[str, str] | None = None,
+    ) -> Radio:
+        """Run `command` where the only USRP and the only HackRF are the stand-in `name`."""
+        files = self.folder / str(name)
+        environment = (env or os.environ) | {
+            "SOAPY_SDR_PLUGIN_PATH": str(self._stand_ins / "soapy"),
+            "LD_PRELOAD": str(self._stand_ins / "hackrf.so"),
+            "STAND_IN_AIR": str(self.folder),
+            "STAND_IN_NAME": str(name),
+            "STAND_IN_HEARS": " ".join(map(str, hears)),
+            "STAND_IN_PPM": str(ppm),
+            "OPENBLAS_NUM_THREADS": "1",
+            "PYTHONUNBUFFERED": "1",
+        }
+        with files.with_suffix(".out").open("w") as out, files.with_suffix(".err").open("w") as err:
+            process = subprocess.Popen(
+                [*ISOLATED, *map(str, command)],
+                env=environment,
+                stdin=subprocess.PIPE,
+                stdout=out,
+                stderr=err,
+            )
+        self._radios.append(Radio(process, files))
+        return self._radios[-1]
+
+    def wait_until(self, condition: Callable[[], object], timeout_s: float = 120) -> None:
+        """Fails at once, with its last words, if a program ends with an error meanwhile."""
+        running = [radio for radio in self._radios if radio.process.poll() is None]
+        deadline_s = time.monotonic() + timeout_s
+        while not condition():
+            for radio in running:
+                assert not radio.process.poll(), radio.errors
+            last_words = [(radio.output[-1:], radio.errors[-300:]) for radio in running]
+            assert time.monotonic() < deadline_s, f"gave up waiting: {last_words}"
+            time.sleep(0.1)

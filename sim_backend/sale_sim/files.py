@@ -17,18 +17,21 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
     if not target.absolute().parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
     for source in filter(None, inputs):
-        if target.is_file() and os.path.isfile(source) and target.samefile(source):
+        linked = target.is_file() and os.path.isfile(source) and target.samefile(source)
+        if linked or os.path.realpath(target) == os.path.realpath(source):
             raise InputError(f"will not write {path}: this command also uses it as {source}")
 
 
 class RecordFile:
     """Hands each write straight to the system, so that a crash cuts only the last one short."""
 
-    def __init__(self, path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
+    def __init__(
+        self, path: AnyPath, inputs: Iterable[AnyPath | None] = (), *, append: bool = False
+    ) -> None:
         check_output(path, inputs)
         self._path = path
         try:
-            self._file = open(path, "wb", buffering=0)  # noqa: SIM115
+            self._file = open(path, "ab" if append else "wb", buffering=0)  # noqa: SIM115
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
 

@@ -76,7 +76,7 @@ def _blame_import(error: str, owner: str | None) -> Finding:
         "error",
         "numpy",
         f"GNU Radio cannot load {f'numpy {ours.output}' if ours.worked else 'this numpy'}",
-        shlex.join([sys.executable, "-m", "pip", "install", wanted]),
+        _pip_install(wanted),
     )
 
 
@@ -88,7 +88,7 @@ def _check_libraries() -> Finding:
     ]
     if not broken:
         return Finding("ok", "Libraries", ", ".join(_LIBRARIES.values()))
-    fix = f"mend any fault above, then: {shlex.join([sys.executable, '-m', 'pip', 'install', *broken])}"
+    fix = f"mend any fault above, then: {_pip_install(*broken)}"
     return Finding("error", "Libraries", f"cannot import {', '.join(broken)}", fix)
 
 
@@ -138,6 +138,10 @@ def _find_gnuradio_python() -> str | None:
     candidates = filter(None, [_companion_python(), "/usr/bin/python3", shutil.which("python3")])
     working = (each for each in candidates if _try(each, _GNURADIO_VERSION, isolated=True).worked)
     return next(working, None)
+
+
+def _pip_install(*packages: str) -> str:
+    return shlex.join([sys.executable, "-m", "pip", "install", *packages])
 
 
 def _try(python: str, code: str, isolated: bool = False) -> _Attempt:

@@ -1,15 +1,18 @@
+from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any
 
 import click
 from gnuradio.sale.iq.settings import IqSettings
 
+from sale_cli.host_options import pcap_option
 from sale_cli.iq_options import iq_options, open_recorders, print_sync, take_iq_settings
 from sale_cli.options import require_gnuradio
 from sale_cli.printing import print_summary
 from sale_cli.run_options import run_options
 from sale_cli.runs import NetworkRun
 from sale_cli.topology_options import topology_argument
+from sale_sim.capture import Capture
 from sale_sim.run import Summary
 
 
@@ -24,7 +27,8 @@ from sale_sim.run import Summary
     metavar="SECONDS",
     help="IQ: a burst and its guard.  [default: a tenth more than the burst]",
 )
-def command(as_json: bool, records: tuple[str, ...], **options: Any) -> None:
+@pcap_option
+def command(as_json: bool, records: tuple[str, ...], pcap: str | None, **options: Any) -> None:
     """Run a GNU Radio flowgraph for each node, over the ZMQ channel.
 
     TOPOLOGY is a file, nine-users or ten-users.
@@ -32,26 +36,35 @@ def command(as_json: bool, records: tuple[str, ...], **options: Any) -> None:
     iq = take_iq_settings(options)
     job = NetworkRun(**options)
     require_gnuradio()
-    summary = _run_on_samples(job, iq, records) if iq else _run_on_packets(job)
+    with closing(Capture(pcap, job.files)) if pcap else nullcontext() as capture:
+        job.files.append(pcap)
+        summary = (
+            _run_on_samples(job, iq, records, capture) if iq else _run_on_packets(job, capture)
+        )
     print_summary(summary, as_json)
     if iq and not as_json:
         print_sync(summary["air"])
 
 
-def _run_on_packets(job: NetworkRun) -> Summary:
+def _run_on_packets(job: NetworkRun, capture: Capture | None) -> Summary:
     from gnuradio.sale.loopback.network import loopback_network
     from gnuradio.sale.packet_server import PacketServer
 
-    with loopback_network(job.world, job.settings, PacketServer) as network:
+    make_medium = partial(PacketServer, sniffer=capture.write_slots if capture else None)
+    with loopback_network(job.world, job.settings, make_medium) as network:
         return job.run(network)
 
 
-def _run_on_samples(job: NetworkRun, iq: IqSettings, records: tuple[str, ...]) -> Summary:
+def _run_on_samples(
+    job: NetworkRun, iq: IqSettings, records: tuple[str, ...], capture: Capture | None
+) -> Summary:
+    from gnuradio.sale.burst_sniffer import BurstSniffer
     from gnuradio.sale.iq.server import IqServer
     from gnuradio.sale.loopback.network import loopback_network
 
     job.config |= iq.as_config()
     with open_recorders(records, job, iq) as recorders:
-        make_medium = partial(IqServer, iq=iq, recorders=recorders)
+        sniffer = BurstSniffer(capture, iq.fec) if capture else None
+        make_medium = partial(IqServer, iq=iq, recorders=recorders, sniffer=sniffer)
         with loopback_network(job.world, job.settings, make_medium, iq.air_options()) as network:
             return job.run(network) | {"air": network.medium.summary()}

@@ -136,7 +136,8 @@ class Air:
 def _noise(rng: np.random.Generator, count: int) -> Samples:
     """Box and Muller's method, which takes a third of the time of `standard_normal`."""
     level, turn = rng.random((2, count), np.float32)
-    return phasor(turn) * np.sqrt(np.log(1 - level) * np.float32(-NOISE_POWER))
+    noise: Samples = phasor(turn) * np.sqrt(np.log(1 - level) * np.float32(-NOISE_POWER))
+    return noise
 
 
 def _overlap(one: range, other: range) -> range:

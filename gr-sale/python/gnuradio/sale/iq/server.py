@@ -1,7 +1,7 @@
 """The IQ channel, served over ZMQ."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +47,7 @@ class IqServer:
         *,
         recorders: Mapping[int, Recorder] | None = None,
         realtime: bool = False,
+        sniffer: Callable[[int, NDArray[np.complex64]], None] | None = None,
     ) -> None:
         self._server = server
         self._world = world
@@ -57,6 +58,7 @@ class IqServer:
         self._turn_samples = min(self._frame_samples // _LEAST_TURNS_IN_FRAME, MAX_TURN_SAMPLES)
         self._air = Air(iq, settings.seed)
         self._meter = AirMeter(self._air, iq)
+        self._sniffer = sniffer
         self._recorders = recorders or {}
         self._pacer = Pacer(self._turn_samples / iq.samp_rate) if realtime else None
         self._progress: dict[int, _Progress] = {}
@@ -117,7 +119,10 @@ class IqServer:
         furthest_ns = self._air.clock_ns(address) + _FURTHEST_BURST_NS
         furthest_ns += round(self._slot_samples * NS_PER_S / self._samp_rate)
         for time_ns, samples in answer.bursts:
-            if time_ns > furthest_ns or not self._air.send(address, time_ns, samples):
+            burst = self._air.send(address, time_ns, samples) if time_ns <= furthest_ns else None
+            if burst and self._sniffer:
+                self._sniffer(round(burst.start * NS_PER_S / self._samp_rate), samples)
+            if not burst:
                 self._refused_bursts += 1
                 if self._refused_bursts.bit_count() == 1:
                     _log.warning(

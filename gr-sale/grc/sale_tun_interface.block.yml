@@ -32,7 +32,7 @@ templates:
 documentation: |-
     Makes an IPv4 interface on Linux, in which the host part of an address is a node's ID. It reaches one hop, and needs no ARP and no routes. Making it takes CAP_NET_ADMIN.
 
-    Set the MAC's Queue Limit to about 16, or TCP will fill the queue and delay everything else.
+    Set the MAC's Queue Limit to about 12, or TCP will fill the queue and delay everything else.
 
     Input:
         in: from the MAC's app_out.

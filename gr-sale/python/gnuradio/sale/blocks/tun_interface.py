@@ -1,7 +1,7 @@
 """An IP interface on the MAC's app ports."""
 
 from gnuradio.sale.host.port_block import Device, PortBlock
-from gnuradio.sale.host.subnet import Subnet
+from gnuradio.sale.host.subnet import Subnet, destination_of
 from gnuradio.sale.host.tun import open_tun
 
 
@@ -17,5 +17,11 @@ class tun_interface(PortBlock):
         return open_tun(self._interface_name, self._subnet.interface)
 
     def meta_for(self, payload: bytes) -> dict[str, int] | None:
-        destination = self._subnet.destination_of(payload)
-        return None if destination is None else {"destination": destination}
+        address = destination_of(payload)
+        if address is None:  # Linux tries IPv6 on every new interface, which is not worth a word.
+            return None
+        node = self._subnet.node_for(address)
+        if node is None:
+            self.count_undeliverable(f"{address} is not one hop from {self._subnet.interface}")
+            return None
+        return {"destination": node}

@@ -49,6 +49,11 @@ class PortBlock(MessageBlock):
     def write(self, device: Device, payload: bytes) -> None:
         os.write(device.fileno(), payload)
 
+    def count_undeliverable(self, reason: str) -> None:
+        self.undeliverable += 1
+        if self.undeliverable.bit_count() == 1:
+            self.warn(f"dropped a payload ({self.undeliverable} so far): {reason}")
+
     def start(self) -> bool:
         try:
             self._device = self._device or self.open_device()
@@ -76,8 +81,8 @@ class PortBlock(MessageBlock):
             try:
                 if self._device:
                     self.write(self._device, payload)
-            except OSError:
-                self.undeliverable += 1
+            except OSError as error:
+                self.count_undeliverable(f"the host refused it: {error.strerror}")
 
     def _read(self, device: Device) -> None:
         poller = select.poll()
@@ -97,8 +102,6 @@ class PortBlock(MessageBlock):
                 payload = os.read(device.fileno(), _LARGEST_DATAGRAM_BYTES)
             except BlockingIOError:
                 return count
-            if (meta := self.meta_for(payload)) is None:
-                self.undeliverable += 1
-            else:
+            if (meta := self.meta_for(payload)) is not None:
                 self.publish("out", messages.make_pdu(payload, meta))
         return _BURST

@@ -9,8 +9,8 @@ from sale_mac.errors import InputError
 from sale_mac.packet import BROADCAST
 from sale_mac.transport import DEFAULT_QUEUE_LIMIT
 
-TUN_QUEUE_LIMIT = 16
-"""TCP fills any queue. At 1,000 slots/s a pair empties this one in half a second."""
+TUN_QUEUE_LIMIT = 12
+"""TCP fills any queue. At 1,000 slots/s a pair empties this one in 0.35 s."""
 
 
 @dataclass(frozen=True, kw_only=True)

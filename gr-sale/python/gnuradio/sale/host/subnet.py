@@ -37,8 +37,9 @@ class Subnet:
         host = int(address) - int(self._network.network_address)
         return host if address in self._network and host <= MAX_ADDRESS else None
 
-    def destination_of(self, packet: bytes) -> int | None:
-        """Where an IP packet goes. None if it is not IPv4, or not for this subnet."""
-        if len(packet) < _IPV4_HEADER_BYTES or packet[0] >> 4 != 4:
-            return None
-        return self.node_for(IPv4Address(packet[_DESTINATION]))
+
+def destination_of(packet: bytes) -> IPv4Address | None:
+    """Where an IP packet goes, or None if it is not IPv4."""
+    if len(packet) < _IPV4_HEADER_BYTES or packet[0] >> 4 != 4:
+        return None
+    return IPv4Address(packet[_DESTINATION])

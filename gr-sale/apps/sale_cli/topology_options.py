@@ -1,16 +1,14 @@
 """The TOPOLOGY argument and the flags that say how to read it, shared by every command."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import click
 
+from sale_cli.options import Command, group_options
 from sale_sim.topology import FILE_FORMATS, load_topology
 
-Command = Callable[..., Any]
-
-_READING_OPTIONS = [
+reading_options = group_options(
     click.option(
         "--range",
         "radio_range",
@@ -34,35 +32,20 @@ _READING_OPTIONS = [
         metavar="NAME",
         help="The file's code page, such as cp1251. UTF-8 and UTF-16 are recognised without it.",
     ),
-]
+)
 
 
-def reading_options(command: Command) -> Command:
-    """Add the options that `load_topology` takes as keywords of the same names."""
-    for option in reversed(_READING_OPTIONS):
-        command = option(command)
-    return command
+def pop_reading_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the values of `reading_options` out of `options`, as keywords for `load_topology`."""
+    return {key: options.pop(key) for key in ("radio_range", "file_format", "header", "encoding")}
 
 
 def topology_argument(command: Command) -> Command:
     """Add TOPOLOGY and its options. The command gets `graph`, and the text typed as `source`."""
 
     @functools.wraps(command)
-    def with_graph(
-        source: str,
-        radio_range: float | None,
-        file_format: str | None,
-        header: bool | None,
-        encoding: str | None,
-        **others: Any,
-    ) -> Any:
-        graph = load_topology(
-            source,
-            radio_range=radio_range,
-            file_format=file_format,
-            header=header,
-            encoding=encoding,
-        )
-        return command(graph=graph, source=source, **others)
+    def with_graph(source: str, **options: Any) -> Any:
+        graph = load_topology(source, **pop_reading_options(options))
+        return command(graph=graph, source=source, **options)
 
     return click.argument("source", metavar="TOPOLOGY")(reading_options(with_graph))

@@ -8,10 +8,12 @@ arguments they may also be one number for all users or, with a graph, a dict key
 from sale_sim.analysis.game import best_response, least_fixed_point, pareto_distance
 from sale_sim.analysis.model import jain_index, net_throughput, rim, throughput
 from sale_sim.analysis.network import interference_matrix
+from sale_sim.analysis.report import analyze
 from sale_sim.analysis.stability import determinant, is_stable, stability_margin, stability_matrix
 from sale_sim.analysis.trees import leader_of, tree_heights
 
 __all__ = [
+    "analyze",
     "best_response",
     "determinant",
     "interference_matrix",

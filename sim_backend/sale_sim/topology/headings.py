@@ -57,9 +57,6 @@ def find_headings(rows: Sequence[Row], *meanings: str) -> int | None:
         if all(columns_named(row, meaning) for meaning in meanings):
             found = index
             # A title may have the right words too, but seldom the width of the table.
-            if all(
-                len(below.cells) <= len(row.cells) == rows[-1].width
-                for below in rows[index + 1 : index + 2]
-            ):
+            if any(len(below.cells) == len(row.cells) for below in rows[index + 1 : index + 2]):
                 break
     return found

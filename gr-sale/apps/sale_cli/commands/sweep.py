@@ -1,0 +1,130 @@
+import itertools
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import click
+import networkx as nx
+
+from sale_cli.options import frame_slots_option, json_option
+from sale_cli.printing import print_json
+from sale_cli.progress import progress_bar
+from sale_cli.topology_options import pop_reading_options, reading_options
+from sale_mac.errors import InputError, check_range
+from sale_mac.policies import POLICIES
+from sale_mac.version import __version__
+from sale_sim.settings import RunSettings
+from sale_sim.sweep.results import RESULTS_FORMAT, ResultsFile, Run, plan_runs
+from sale_sim.sweep.runner import sweep
+from sale_sim.sweep.workers import dask_workers, local_workers
+from sale_sim.topology import load_topology, random_graph
+
+_MAX_RUNS = 1_000_000
+
+
+@click.command()
+@click.argument("sources", metavar="[TOPOLOGY]...", nargs=-1)
+@click.option("-o", "--output", required=True, metavar="FILE", help="The CSV file to add rows to.")
+@click.option(
+    "--random",
+    "random_sizes",
+    multiple=True,
+    metavar="USERS:AREA",
+    help="Repeatable. The paper's random graphs of this size.",
+)
+@click.option("--graphs", default=1, metavar="N", help="Random graphs of each size.")
+@click.option("--seeds", default=1, metavar="N", help="Run each graph with seeds 0 to N - 1.")
+@click.option(
+    "--policy",
+    "policies",
+    multiple=True,
+    default=[RunSettings.policy],
+    type=click.Choice(list(POLICIES)),
+    help="Repeatable.",
+)
+@click.option("--frames", default=RunSettings.frames, metavar="N", help="Frames in each run.")
+@frame_slots_option
+@click.option("--loss", default=RunSettings.loss, metavar="P", help="As for sale sim.")
+@click.option("--start-map", default=RunSettings.start_map, metavar="Q", help="As for sale sim.")
+@click.option("--gain-scale", default=RunSettings.gain_scale, metavar="X", help="As for sale sim.")
+@click.option("--set-point", default=RunSettings.set_point, metavar="R", help="As for sale sim.")
+@click.option("--perfect-exchange", is_flag=True, help="As for sale sim.")
+@click.option("--jobs", type=int, metavar="N", help="Local processes.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@reading_options
+@json_option
+def command(
+    sources: Sequence[str],
+    output: str,
+    random_sizes: Sequence[str],
+    graphs: int,
+    seeds: int,
+    policies: Sequence[str],
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Simulate graphs x policies x seeds into a CSV file.
+
+    Runs that the file already holds are skipped, so the same command resumes after an
+    interruption.
+    """
+    if not sources and not random_sizes:
+        raise InputError("name at least one TOPOLOGY, or --random USERS:AREA")
+    if scheduler and jobs is not None:
+        raise InputError("--jobs counts local processes, so it cannot go with --scheduler")
+    reading = pop_reading_options(options)
+    common = RunSettings(**options)
+    check_range("--graphs", graphs, 1, _MAX_RUNS)
+    check_range("--seeds", seeds, 1, _MAX_RUNS)
+    loaded = {source: load_topology(source, **reading) for source in sources}
+    sizes = list(dict.fromkeys(map(_parse_size, random_sizes)))
+    policies = list(dict.fromkeys(policies))
+    total = (len(loaded) + len(sizes) * graphs) * len(policies) * seeds
+    check_range("the number of runs", total, 1, _MAX_RUNS)
+
+    with (
+        dask_workers(scheduler) if scheduler else local_workers(jobs) as workers,
+        closing(ResultsFile(output, sources)) as results,
+        progress_bar("Runs", total) as advance,
+    ):
+
+        def missing_runs() -> Iterator[Run]:
+            for name, graph in itertools.chain(loaded.items(), _random_graphs(sizes, graphs)):
+                grid = itertools.product(policies, range(seeds))
+                settings = (replace(common, policy=policy, seed=seed) for policy, seed in grid)
+                for run in plan_runs(name, graph, settings):
+                    if run.key in results.done:
+                        advance()
+                    else:
+                        yield run
+
+        added = 0
+        for _ in sweep(missing_runs(), results, workers):
+            added += 1
+            advance()
+    if as_json:
+        print_json(
+            {"format": RESULTS_FORMAT, "version": __version__, "runs": total, "added": added}
+        )
+    else:
+        click.echo(
+            f"{click.format_filename(output)}: {added} runs added, {total - added} already there"
+        )
+
+
+def _parse_size(text: str) -> tuple[int, float]:
+    users, _, area = text.partition(":")
+    try:
+        size = int(users), float(area)
+    except ValueError:
+        raise InputError(f"--random takes USERS:AREA, such as 100:1000, not {text!r}") from None
+    random_graph(*size)  # An impossible size is refused now, not hours into the sweep.
+    return size
+
+
+def _random_graphs(sizes: list[tuple[int, float]], count: int) -> Iterator[tuple[str, nx.Graph]]:
+    for (users, area), seed in itertools.product(sizes, range(count)):
+        yield f"random-{users}-{area:g}-{seed}", random_graph(users, area, seed)

@@ -1,0 +1,93 @@
+from collections.abc import Sequence
+
+import click
+
+from sale_cli.options import json_option
+from sale_cli.printing import print_json
+from sale_cli.progress import progress_bar
+from sale_mac.errors import SaleError, check_range
+from sale_mac.version import __version__
+from sale_sim.settings import RunSettings
+from sale_sim.sweep.workers import local_workers
+from sale_sim.verify.checks import Check
+from sale_sim.verify.plan import FULL_GRAPHS, PARTS, carry_out, plan
+
+_REPORT_FORMAT = 1
+_VERDICTS = {True: "ok", False: "MISS", None: "-"}
+_LINE = "  {:<42}{:>14}{:>15}{:>11}  {}"
+
+
+@click.command()
+@click.option("--full", is_flag=True, help=f"Use {FULL_GRAPHS} random graphs for each row.")
+@click.option(
+    "--only",
+    "parts",
+    multiple=True,
+    type=click.Choice(PARTS),
+    help="Repeatable. Check just this part.",
+)
+@click.option(
+    "--gain-scale", default=RunSettings.gain_scale, metavar="X", help="Detune, to see checks fail."
+)
+@click.option(
+    "--set-point", default=RunSettings.set_point, metavar="R", help="Detune, to see checks fail."
+)
+@click.option("--jobs", type=int, metavar="N", help="Processes.  [default: one per core]")
+@json_option
+def command(
+    full: bool,
+    parts: Sequence[str],
+    gain_scale: float,
+    set_point: float,
+    jobs: int | None,
+    as_json: bool,
+) -> None:
+    """Check this implementation against the paper's numbers.
+
+    The exit status is 1 if any figure misses its tolerance.
+    """
+    check_range("--gain-scale", gain_scale, 0.01, 20)  # The checks scale it by five again.
+    parts = parts or PARTS
+    cases = plan(RunSettings(gain_scale=gain_scale, set_point=set_point), parts, full)
+    runs = sum(len(case.runs) for case in cases)
+    with local_workers(jobs) as workers, progress_bar("Runs", runs) as advance:
+        results = dict(carry_out(cases, workers, advance))
+    verdicts = [check.passed for checks in results.values() for check in checks]
+    passed, missed = verdicts.count(True), verdicts.count(False)
+    if as_json:
+        config = {"full": full, "parts": parts, "gain_scale": gain_scale, "set_point": set_point}
+        rows = [
+            {"case": title, **check._asdict()}
+            for title, checks in results.items()
+            for check in checks
+        ]
+        print_json(
+            {
+                "format": _REPORT_FORMAT,
+                "version": __version__,
+                "config": config,
+                "passed": not missed,
+                "checks": rows,
+            }
+        )
+    else:
+        _print_results(results)
+        click.echo(f"\n{passed} passed, {missed} missed, {verdicts.count(None)} only shown")
+    if missed:
+        raise SaleError(f"{missed} of {passed + missed} checks missed")
+
+
+def _print_results(results: dict[str, list[Check]]) -> None:
+    click.echo(_LINE.format("", "paper", "ours", "tolerance", "verdict"))
+    for title, checks in results.items():
+        click.echo(title)
+        for figure, paper, ours, tolerance, passed in checks:
+            click.echo(
+                _LINE.format(figure, _text(paper), _text(ours), tolerance, _VERDICTS[passed])
+            )
+
+
+def _text(value: float | str | None) -> str:
+    if value is None:
+        return "never"
+    return value if isinstance(value, str) else f"{value:.4g}"

@@ -1,0 +1,72 @@
+"""One run, boiled down to a row of figures."""
+
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from sale_mac.version import __version__
+from sale_sim.analysis import tree_heights
+from sale_sim.settings import RunSettings
+from sale_sim.simulator import simulate
+from sale_sim.snapshot import Snapshot
+
+
+class Figures(NamedTuple):
+    """The last four are None under a policy that has no leaders."""
+
+    version: str
+    converged_frame: int | None
+    total_throughput: float
+    measured_throughput: float
+    min_throughput: float
+    jain: float | None
+    pareto_distance: float | None
+    max_rim: float
+    leaders: int | None = None
+    max_height: int | None = None
+    orphans: int | None = None
+    """Users whose parents lead to no leader."""
+    last_role_change: int | None = None
+
+
+class Watcher:
+    """Keeps a run's last snapshot, and the last frame in which a role or a parent changed."""
+
+    last: Snapshot
+
+    def __init__(self) -> None:
+        self.last_role_change = 0
+        self._roles: list[tuple[str, int | None]] = []
+
+    def __call__(self, snapshot: Snapshot) -> None:
+        roles = [(decision.role, decision.parent) for decision in snapshot.decisions]
+        if roles != self._roles:
+            self._roles, self.last_role_change = roles, snapshot.frame
+        self.last = snapshot
+
+    def figures(self, summary: dict[str, Any]) -> Figures:
+        last = self.last
+        figures = Figures(
+            __version__,
+            summary["converged_frame"],
+            summary["total_throughput"],
+            sum(node["measured_throughput"] for node in summary["nodes"]),
+            float(min(last.throughputs, default=0)),
+            summary["jain"],
+            summary["pareto_distance"],
+            float(last.true_rims.max(initial=0)),
+        )
+        if not any(role in ("leader", "follower") for role, _ in self._roles):
+            return figures
+        return figures._replace(
+            leaders=sum(role == "leader" for role, _ in self._roles),
+            max_height=max(tree_heights(last.parents).values(), default=0),
+            orphans=len(last.orphans()),
+            last_role_change=self.last_role_change,
+        )
+
+
+def measure(graph: nx.Graph, settings: RunSettings) -> Figures:
+    """Simulate one run."""
+    watcher = Watcher()
+    return watcher.figures(simulate(graph, on_frame=watcher, **vars(settings)))

@@ -1,0 +1,70 @@
+"""Read a probability for each user of a topology: from a table, or from a run's summary."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from sale_mac.errors import InputError
+from sale_sim.topology.addresses import as_address
+from sale_sim.topology.headings import MAX_TITLE_ROWS
+from sale_sim.topology.numerals import parse_number
+from sale_sim.topology.table import quote, read_rows
+from sale_sim.topology.text import read_text
+
+
+class UserValues(NamedTuple):
+    values: dict[int, float]
+    parents: dict[int, int | None] | None = None
+    """Known only from the summary of a run of SALE."""
+
+
+def read_user_values(path: Path, graph: nx.Graph, key: str) -> UserValues:
+    """Rows of user and value, or the field `key` of each node in the JSON of a run."""
+    try:
+        text = read_text(path)
+        found = _from_json(text, key) if text.lstrip()[:1] == "{" else _from_table(text, graph, key)
+        if odd := sorted(set(graph) ^ set(found.values)):
+            side = "has no value" if odd[0] in graph else "is not in the topology"
+            raise InputError(f"user {odd[0]} {side}")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return found
+
+
+def _from_json(text: str, key: str) -> UserValues:
+    try:
+        nodes: list[dict[str, Any]] = json.loads(text)["nodes"]
+        values = {int(node["id"]): float(node[key]) for node in nodes}
+        if not all(node.get("role") in ("leader", "follower") for node in nodes):
+            return UserValues(values)
+        parents = {int(node["id"]): node["parent"] for node in nodes}
+        return UserValues(
+            values, {user: to if to is None else int(to) for user, to in parents.items()}
+        )
+    except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError):
+        raise InputError(
+            f"this is not the --json summary of a run, with a {key!r} per node"
+        ) from None
+
+
+def _from_table(text: str, graph: nx.Graph, key: str) -> UserValues:
+    named = {name: node for node, name in graph.nodes(data="name")}
+    values: dict[int, float] = {}
+    column = 1
+    for index, row in enumerate(read_rows(text)):
+        user = named.get(row.cells[0], as_address(row.cells[0]))
+        if user is None and not values and index < MAX_TITLE_ROWS:
+            headings = [cell.casefold() for cell in row.cells]
+            column = headings.index(key) if key in headings[1:] else column
+            continue
+        value = parse_number(row.cell(column), "," if "," in row.cell(column) else ".")
+        if user is None or user in values:
+            raise row.error(f"{quote(row.cells[0])} is not a user of the topology, or comes twice")
+        if value is None or not 0 <= value <= 1:
+            raise row.error(f"{quote(row.cell(column))} is not a number from 0 to 1")
+        values[user] = value
+    return UserValues(values)

@@ -1,0 +1,1 @@
+"""The implementation, checked against the paper's numbers."""

@@ -10,7 +10,7 @@ from sale_mac.packet import DEFAULT_PACKET_BYTES
 from sale_mac.sync import SYNC_MODES
 
 MAX_TURN_SAMPLES = 2**16
-MAX_CLOCK_PPM = 200
+MAX_CLOCK_PPM = 100
 
 
 def lead_time_s(samp_rate: float) -> float:

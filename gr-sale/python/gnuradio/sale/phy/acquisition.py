@@ -16,6 +16,7 @@ LOCK = np.dtype(
         ("carrier", np.float64),  # in cycles per sample
         ("gain", np.complex64),  # with the carrier's phase at `start`
         ("dc", np.complex64),
+        ("quality", np.float32),  # the share of the energy that the preamble explains
         ("payload_bytes", np.int64),
         ("fec", np.bool_),
         ("end", np.int64),
@@ -59,12 +60,15 @@ def acquire(bursts: Samples) -> Locks:
     matches = np.einsum("bi,di->bd", centred * unwind, _MATCHED)
     best = peak_position(np.abs(matches))
     nearest = np.rint(best).astype(int)
-    gain = matches[np.arange(len(bursts)), nearest] / _NORMS[nearest]
+    match = matches[np.arange(len(bursts)), nearest]
+    gain = match / _NORMS[nearest]
+    parts = centred.view(np.float32)
 
     locks = np.zeros(len(bursts), LOCK)
     locks["delay"] = _DELAYS[0] + best * (_DELAYS[1] - _DELAYS[0])
     locks["carrier"] = carrier
     locks["gain"] = gain
+    locks["quality"] = np.abs(match) ** 2 / np.einsum("bi,bi->b", parts, parts)
     # A carrier offset gives the preamble a mean of its own, which is not the receiver's DC.
     locks["dc"] = mean - gain * (_TEMPLATES[nearest] * unwind.conj()).mean(axis=1)
     return locks

@@ -11,6 +11,8 @@ from gnuradio.sale.phy.matched_filter import to_symbols
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 
 HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
+# The weakest burst that can be decoded scores 0.5, and a false alarm seldom half of that.
+_LEAST_QUALITY = 0.3
 
 
 class Packet(NamedTuple):
@@ -26,7 +28,8 @@ def read_headers(bursts: Samples) -> Locks:
     """Lock on to rows of `HEADER_SAMPLES`. A lock's `payload_bytes` is 0 if its header is bad."""
     locks = acquire(bursts)
     header = to_symbols(bursts, locks, PAYLOAD_START)[:, HEADER_START:]
-    locks["payload_bytes"], locks["fec"] = burst_format.read_headers(header.view(np.float32))
+    payload_bytes, locks["fec"] = burst_format.read_headers(header.view(np.float32))
+    locks["payload_bytes"] = np.where(locks["quality"] > _LEAST_QUALITY, payload_bytes, 0)
     return locks
 
 

@@ -17,6 +17,7 @@ from numpy.lib.stride_tricks import as_strided
 _SEGMENT_SYMBOLS = 512
 # Each side of a segment has room for the pulse's tail and for 100 ppm over the longest burst.
 _MARGIN_SAMPLES = 24
+_MOST_DRIFT = 200e-6
 _LEAD_SAMPLES = _MARGIN_SAMPLES - pulse.TAIL_SAMPLES
 
 
@@ -61,8 +62,9 @@ def _drift(positive: Samples, negative: Samples, middles: Reals) -> Reals:
     twins = np.einsum("bsi,bsi->bs", positive[..., edge:-edge], negative[..., edge:-edge].conj())
     delay = -2 * unwrapped_phase(twins)
     spread = middles - middles.mean()
-    slope: Reals = (delay * spread).sum(axis=1) / (spread * spread).sum()
-    return slope
+    slope = (delay * spread).sum(axis=1) / (spread * spread).sum()
+    plausible: Reals = np.clip(slope, -_MOST_DRIFT, _MOST_DRIFT)
+    return plausible
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,10 +1,13 @@
 """Work on rows of QPSK symbols: following the phase, cancelling echoes, measuring the SNR."""
 
 import numpy as np
-from gnuradio.sale.phy.dsp import Reals, Samples, phasor, unwrapped_phase
+import scipy.fft
+from gnuradio.sale.phy.dsp import Reals, Samples, peak_position, phasor, unwrapped_phase
 
 _STEP_SYMBOLS = 16
-_WINDOW_STEPS = 7
+_WINDOW_STEPS = 11
+_PREAMBLE_MIDDLE_STEP = 1.5
+_MOST_CYCLES_PER_STEP = 0.15  # of the fourth power: five times the preamble's usual error
 _ECHO_LAGS = (-2, -1, 1, 2, 3, 4)
 _SNR_LIMITS = (0.1, 1e5)
 
@@ -19,15 +22,29 @@ def follow_phase(symbols: Samples) -> tuple[Samples, Reals]:
     steps = np.zeros((rows, -(-count // _STEP_SYMBOLS), _STEP_SYMBOLS), np.complex64)
     steps.reshape(rows, -1)[:, :count] = symbols
     squares = steps * steps
-    sums = np.zeros((rows, steps.shape[1] + _WINDOW_STEPS), np.complex128)
-    sums[:, _WINDOW_STEPS // 2 + 1 : -(_WINDOW_STEPS // 2)] = np.einsum(
-        "bsi,bsi->bs", squares, squares
-    )
-    running = sums.cumsum(axis=1)
-    # Subtracted this way round, the sign undoes that of (1 + j)^4.
-    phase = unwrapped_phase(running[:, :-_WINDOW_STEPS] - running[:, _WINDOW_STEPS:]) / 4
-    steps *= phasor(-phase)[..., None]
-    return steps.reshape(rows, -1)[:, :count], (phase[:, -1] - phase[:, 0]) / count
+    fourths = -np.einsum("bsi,bsi->bs", squares, squares)  # (1 + j)^4 is negative
+
+    # With the steady turning taken out first, the rest can be averaged for longer.
+    slope = _strongest_frequency(fourths)
+    steady = slope[:, None] * (np.arange(steps.shape[1]) - _PREAMBLE_MIDDLE_STEP)
+    wander = unwrapped_phase(_moving_sum(fourths * phasor(-steady)))
+    steps *= phasor((steady + wander) / -4)[..., None]
+    return steps.reshape(rows, -1)[:, :count], slope / (4 * _STEP_SYMBOLS)
+
+
+def _strongest_frequency(rows: Samples) -> Reals:
+    size = 4 << rows.shape[1].bit_length()
+    reach = round(size * _MOST_CYCLES_PER_STEP)
+    spectrum = scipy.fft.fft(rows, size)[:, np.arange(-reach, reach + 1)]
+    return (peak_position(np.abs(spectrum)) - reach) / size
+
+
+def _moving_sum(rows: Samples) -> Samples:
+    padded = np.zeros((len(rows), rows.shape[1] + _WINDOW_STEPS), np.complex64)
+    padded[:, _WINDOW_STEPS // 2 + 1 : -(_WINDOW_STEPS // 2)] = rows
+    running = padded.cumsum(axis=1)
+    sums: Samples = running[:, _WINDOW_STEPS:] - running[:, :-_WINDOW_STEPS]
+    return sums
 
 
 def cancel_echoes(symbols: Samples) -> Samples:

@@ -33,6 +33,16 @@ def read_adjacency_list(rows: list[Row], header: bool | None) -> nx.Graph:
     return _build([row._replace(cells=(row.cells[0].rstrip(":"), *row.cells[1:])) for row in rows])
 
 
+def find_link_headings(rows: list[Row]) -> int | None:
+    """The index of the row that names a source and a target column."""
+    index = find_headings(rows, "source", "target")
+    if index is None:
+        return None
+    # Users may well be called tx and rx, but then those words come again.
+    words = {rows[index].cell(columns_named(rows[index], end)[0]) for end in ("source", "target")}
+    return index if all(words.isdisjoint(row.cells) for row in rows_below(rows, index)) else None
+
+
 def _build(rows: list[Row]) -> nx.Graph:
     labels = {cell for row in rows for cell in row.cells if cell}
     check_size(len(labels))
@@ -49,14 +59,12 @@ def _link_rows(rows: list[Row], header: bool | None) -> list[Row]:
     """The rows below any title and header. Where headings name the two ends, only those."""
     if header is False:
         return rows
-    index = find_headings(rows, "source", "target")
-    if index is not None:
+    if (index := find_link_headings(rows)) is not None:
         ends = [columns_named(rows[index], end)[0] for end in ("source", "target")]
-        # Users may well be called tx and rx. Headings come only once, or again as a whole row.
         body = rows_below(rows, index)
-        if not any(rows[index].cells[end] in row.cells for end in ends for row in body):
-            lined_up = any(len(row.cells) > max(ends) for row in body)
-            return _select(body, ends if lined_up else [0, 1])
+        # Between spaces, a heading of two words shifts the ones after it.
+        lined_up = any(len(row.cells) > max(ends) for row in body)
+        return _select(body, ends if lined_up else [0, 1])
     body = _without_titles(rows, header)
     if len(body) == len(rows) and not rows[0].cells[0] and rows[0].cells[2:]:
         body = rows[1:]  # pandas leaves its index column unnamed, and may number the others.

@@ -7,6 +7,7 @@ from sale_sim.topology.numerals import is_number
 from sale_sim.topology.table import Row
 
 MAX_TITLE_ROWS = 20
+_MAX_COLUMNS = 200
 
 _USER = r"(?:node|user|vertex|station|mote|sensor|device|radio|host|end|endpoint|id|name|label)"
 _HEADINGS = {
@@ -29,7 +30,9 @@ _BARE_UNITS = {"", "-", "m", "km", "cm", "ft", "dB", "dBm", "kg", "%"}
 def columns_named(row: Row, meaning: str) -> list[int]:
     """The columns whose heading in `row` means `source`, `target`, `end`, `id`, `name`, `x`…"""
     # A unit set off by a space is no column of its own.
-    headings = [_UNIT.sub("", cell) for cell in row.cells if not _UNIT.fullmatch(cell)]
+    headings = [
+        _UNIT.sub("", cell) for cell in row.cells[:_MAX_COLUMNS] if not _UNIT.fullmatch(cell)
+    ]
     words = (re.sub(r"[\W_]", "", heading[:60].casefold()) for heading in headings)
     return [column for column, word in enumerate(words) if re.fullmatch(_HEADINGS[meaning], word)]
 

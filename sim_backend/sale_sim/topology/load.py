@@ -7,7 +7,7 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.addresses import with_addresses
-from sale_sim.topology.edge_list import read_adjacency_list, read_edge_list
+from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list, read_edge_list
 from sale_sim.topology.examples import EXAMPLES
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.headings import find_headings
@@ -98,7 +98,7 @@ def _table_format(
 ) -> str:
     if suffix in SUFFIX_FORMATS and "ml" not in suffix:
         return SUFFIX_FORMATS[suffix]
-    if header is not False and find_headings(rows, "source", "target") is not None:
+    if header is not False and find_link_headings(rows) is not None:
         return "edges"
     if radio_range is None and looks_like_matrix(rows):
         return "matrix"

@@ -2,6 +2,7 @@
 
 import functools
 import logging
+from collections import Counter
 from collections.abc import Sequence
 
 import networkx as nx
@@ -101,8 +102,8 @@ def _layout(rows: list[Row], header: bool | None) -> tuple[Sequence[str], list[R
     if header and start == 0:
         start = 1
     body = rows[start:] or rows
-    lengths = [len(row.cells) for row in body]
-    size = max(set(lengths), key=lambda length: (lengths.count(length), length))
+    lengths = Counter(len(row.cells) for row in body)
+    size = max(lengths, key=lambda length: (lengths[length], length))
     if len(body) == size + 1 and header is None and _distinct(body[0].cells, size):
         start, body = start + 1, body[1:]
     labels = [row.cells[0] for row in body]

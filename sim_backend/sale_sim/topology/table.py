@@ -94,9 +94,11 @@ def _separator_in(line: str) -> str | None:
         is_number(word) and "," not in (word[0], word[-1]) for word in words if "," in word
     )
     for separator in ";|" if decimal_commas else ";|,":
-        if separator in bare.rstrip(",;") or (bare.endswith(separator) and len(words) == 1):
+        if separator in bare.rstrip(",;"):
             return separator
-    return _SPACE if len(words) > 1 else None
+    if len(words) > 1:
+        return _SPACE
+    return bare[-1] if bare.endswith((",", ";")) else None
 
 
 def _split(line: str, separator: str, number: int) -> list[str]:

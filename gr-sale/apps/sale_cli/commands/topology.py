@@ -86,9 +86,9 @@ def _write(
     degrees = [degree for _, degree in graph.degree]
     parts = nx.number_connected_components(graph)
     click.echo(
-        f"{len(graph):,} users, {graph.number_of_edges():,} links, "
-        f"degrees {min(degrees)} to {max(degrees)}, "
-        + ("connected" if parts == 1 else f"{parts:,} separate parts"),
+        f"Users: {len(graph):,}. Links: {graph.number_of_edges():,}. "
+        f"Degrees: {min(degrees)} to {max(degrees)}. "
+        + ("Connected." if parts == 1 else f"In {parts:,} separate parts."),
         err=True,
     )
 

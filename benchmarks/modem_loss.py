@@ -96,7 +96,7 @@ def main():
             payloads, plain, ours, [9, 10, 11, 12, 13, 14, 20], 2, echo=0.1**0.5
         ),
         "theory, uncoded QPSK": {db: theory(db) for db in np.arange(14, 25) / 2},
-        "stock ofdm_rx": curve(payloads, ofdm, stock, range(14, 25, 2), 1, carrier=0.001),
+        "stock ofdm_rx": curve(payloads, ofdm, stock, range(16, 22), 1, carrier=0.001),
     }
     checked_db = {"coded": 7, "uncoded": 11.5, "uncoded, echo": 20, "theory, uncoded QPSK": 11.5}
     rows = []

@@ -80,8 +80,8 @@ def open_recorders(
         if node not in known or not name:
             raise InputError(f"--record takes a node of the topology and a file, not {record!r}")
         paths = recording_paths(name, job.files)
-        if known[node] in names or set(paths) & set(job.files):
-            raise InputError(f"--record {record} repeats a node or a file")
+        if known[node] in names:
+            raise InputError(f"--record {record} repeats a node")
         names[known[node]] = name
         job.files += paths
     with ExitStack() as stack:

@@ -53,7 +53,7 @@ def _whole_or_nothing(out: str, source: str) -> Iterator[IO[bytes]]:
     if out == "-":
         yield sys.stdout.buffer
         return
-    check_output(out, [source, "/dev/stdin"])
+    check_output(out, ["/dev/stdin" if source == "<stdin>" else source])
     if os.path.exists(out) and not os.path.isfile(out):
         with open(out, "wb") as stream:
             yield stream

@@ -39,6 +39,8 @@ def make_time(time_ns: int) -> Pmt:
 def read_time(value: Any) -> int:
     """The reverse of `make_time`."""
     try:
+        if value is None:  # PMT would take it for a null pointer, and crash.
+            raise TypeError
         seconds, fraction = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
         time_ns: int = pmt.to_uint64(seconds) * NS_PER_S + round(pmt.to_double(fraction) * NS_PER_S)
     except (TypeError, ValueError, IndexError, OverflowError):

@@ -18,6 +18,7 @@ from sale_mac.sync import NS_PER_S
 
 _PACKETS = pmt.intern("packets")
 _REPORTS = pmt.intern("reports")
+_BUFFER_SAMPLES = 2**18  # more than the longest burst, which tagged-stream blocks write whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
 
 _log = logging.getLogger("gnuradio.sale")
@@ -45,14 +46,14 @@ class burst_receiver(gr.sync_block):
         self.message_port_register_out(_REPORTS)
         # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
         # one call, at several times the speed.
-        self.set_output_multiple(BATCH_SAMPLES)
+        self.set_output_multiple(_BUFFER_SAMPLES)
 
     def start(self) -> bool:
         self.set_output_multiple(1)
         return True
 
     def stop(self) -> bool:
-        self.set_output_multiple(BATCH_SAMPLES)
+        self.set_output_multiple(_BUFFER_SAMPLES)
         return True
 
     def work(self, input_items: Sequence[Samples], _output_items: object) -> int:

@@ -6,22 +6,27 @@ import numpy as np
 from gnuradio.sale.phy.detector import BLOCK_SAMPLES
 from gnuradio.sale.phy.dsp import Reals
 
-# The quietest block of noise has about half the mean power, so this is some 3 dB above noise.
-_BUSY_RATIO = 4.0
+# The floor lies near 0.7 of the noise's mean, so this is 6 dB above the noise. That leaves room
+# for a receiver that is quieter while its radio sends. Weaker bursts are found by their headers.
+_BUSY_RATIO = 6.0
 # The floor creeps up so as to follow a change of gain, but too slowly to follow a burst.
 _DOUBLING_SAMPLES = 2**18
 
 
 class CarrierSense:
-    """Takes the quietest recent block for the noise floor, whatever the receiver's gain."""
+    """Takes the quietest recent pair of blocks for the noise floor, at any gain."""
 
     def __init__(self) -> None:
         self._floor = math.inf
+        self._last_power = 0.0
 
     def busy_spans(self, power: Reals, first_sample: int) -> list[tuple[int, int]]:
         """Return the (start, end) samples of each run of loud blocks."""
-        # Exact silence is a muted or blanked receiver, and says nothing of the noise.
-        quietest = float(power.min(where=power > 0, initial=math.inf))
+        before = np.concatenate([[self._last_power], power[:-1]])
+        self._last_power = float(power[-1])
+        # Exact silence is a muted receiver, and the block beside it may be muted in part.
+        live = np.minimum(before, power) > 0
+        quietest = float(np.maximum(before, power).min(where=live, initial=math.inf))
         rise = 2 ** (len(power) * BLOCK_SAMPLES / _DOUBLING_SAMPLES)
         self._floor = min(self._floor * rise, quietest)
 

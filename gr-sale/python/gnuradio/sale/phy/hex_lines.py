@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import logging
 import re
 from collections.abc import Iterator
 
@@ -19,17 +20,23 @@ _BYTE_ORDER_MARKS = {
 }
 _SEPARATORS = re.compile(r"[\s:,\ufeff\u200b\x1a]+")
 
+_log = logging.getLogger("gnuradio.sale")
+
 
 def read_hex_lines(file: io.BufferedReader) -> Iterator[bytes]:
     """Yield each line's bytes. Blank lines and `#` comments are passed over."""
     text = io.TextIOWrapper(file, _encoding(file.peek(4)[:4]), errors="replace")
     lines = iter(lambda: text.readline(_MAX_LINE_CHARACTERS), "")
+    empty = True
     for number, line in enumerate(lines, start=1):
         try:
             if payload := _parse(line):
+                empty = False
                 yield payload
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
+    if empty:
+        _log.warning("There is no line of hex in the file.")
 
 
 def _encoding(start: bytes) -> str:

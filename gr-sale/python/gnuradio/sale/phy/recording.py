@@ -4,11 +4,12 @@ import logging
 import lzma
 import sys
 import tarfile
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from gnuradio.sale.phy.dsp import Samples
@@ -17,9 +18,10 @@ from gnuradio.sale.phy.sigmf_meta import DATA_SUFFIX, META_SUFFIX, Layout, read_
 
 from sale_mac.errors import InputError
 
-_ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz")
+_ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_ARCHIVE_ERRORS = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
 
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("gnuradio.sale")
 
 
 class Recording(NamedTuple):
@@ -53,7 +55,7 @@ def open_recording(path: Path) -> Iterator[Recording]:
             yield _open(path, stack)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        except (tarfile.TarError, EOFError, zlib.error, lzma.LZMAError):
+        except _ARCHIVE_ERRORS:
             raise InputError(f"{path}: this is not a SigMF archive, or it is damaged") from None
 
 
@@ -61,7 +63,7 @@ def _open(path: Path, stack: ExitStack) -> Recording:
     if str(path) == "-":
         return Recording(sys.stdin.buffer, Layout(), 0)
     if path.name.endswith(_ARCHIVE_SUFFIXES):
-        return _open_archive(stack.enter_context(tarfile.open(fileobj=_read(path, stack))))
+        return _open_archive(_read(path, stack), path.suffix == ".zip", stack)
     layout = Layout()
     is_half_of_pair = path.suffix in (META_SUFFIX, DATA_SUFFIX)
     stem = path.with_suffix("") if is_half_of_pair else path
@@ -72,16 +74,20 @@ def _open(path: Path, stack: ExitStack) -> Recording:
     return Recording(_read(path, stack), layout, path.stat().st_size)
 
 
-def _open_archive(archive: tarfile.TarFile) -> Recording:
-    members = {member.name: member for member in archive if member.isfile()}
-    stems = [name.removesuffix(META_SUFFIX) for name in members if name.endswith(META_SUFFIX)]
-    stems = [stem for stem in stems if stem + DATA_SUFFIX in members]
+def _open_archive(file: IO[bytes], is_zip: bool, stack: ExitStack) -> Recording:
+    extract: Any
+    if is_zip:
+        zipped = stack.enter_context(zipfile.ZipFile(file))
+        sizes, extract = {each.filename: each.file_size for each in zipped.infolist()}, zipped.open
+    else:
+        tar = stack.enter_context(tarfile.open(fileobj=file))  # noqa: SIM115
+        sizes, extract = {each.name: each.size for each in tar if each.isfile()}, tar.extractfile
+    stems = [name.removesuffix(META_SUFFIX) for name in sizes if name.endswith(META_SUFFIX)]
+    stems = [stem for stem in stems if stem + DATA_SUFFIX in sizes]
     if len(stems) != 1:
         raise InputError(f"the archive must hold one recording, not {len(stems)}")
-    meta, data = (members[stems[0] + suffix] for suffix in (META_SUFFIX, DATA_SUFFIX))
-    meta_file, data_file = archive.extractfile(meta), archive.extractfile(data)
-    assert meta_file and data_file  # only links and folders have no file
-    return Recording(data_file, read_layout(meta_file), data.size)
+    layout, data = read_layout(extract(stems[0] + META_SUFFIX)), stems[0] + DATA_SUFFIX
+    return Recording(extract(data), layout, sizes[data])
 
 
 def _read(path: Path, stack: ExitStack) -> IO[bytes]:

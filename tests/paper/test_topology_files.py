@@ -251,6 +251,7 @@ def test_a_missing_file_or_a_folder_is_bad_input(tmp_path):
         (lambda: "".join(f"0 {user}\n" for user in range(1, 502)), None, "500 neighbours"),
         (lambda: "".join(f"n{pair} m{pair}\n" for pair in range(32_768)), None, "65,535 users"),
         (lambda: "".join(f"{user} 0 0\n" for user in range(20_000)), 1, "199,990,000 links"),
+        (lambda: "".join(f"0 {user}\n" for user in range(300_000)) + '"', None, "65,535 users"),
         (lambda: "1 2\n" * 1_200_001, None, "1,200,000 lines"),
         (lambda: "1 " * 50_001, None, "100,000 characters"),
         (lambda: " " * (2**25 + 1), None, "32 MiB"),

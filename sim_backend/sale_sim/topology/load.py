@@ -10,7 +10,8 @@ from sale_sim.topology.addresses import with_addresses
 from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list, read_edge_list
 from sale_sim.topology.examples import EXAMPLES
 from sale_sim.topology.geometry import from_positions
-from sale_sim.topology.headings import find_headings
+from sale_sim.topology.headings import MAX_TITLE_ROWS, find_headings
+from sale_sim.topology.limits import MAX_LINES, MAX_USERS
 from sale_sim.topology.markup import GML_START, read_gml, read_graphml
 from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
@@ -21,6 +22,7 @@ from sale_sim.topology.text import read_text
 FILE_FORMATS = ("edges", "adjlist", "matrix", "positions", "graphml", "gml")
 SUFFIX_FORMATS = {".edgelist": "edges"} | {f".{name}": name for name in FILE_FORMATS}
 
+_TRIAL_LINES = 70_000
 _FOREIGN_FORMATS = {
     "JSON": r"\s*[\[{]",
     "Graphviz": r"\s*(?:strict\s+)?(?:di)?graph\b[^\n{]{0,80}\{",
@@ -65,6 +67,7 @@ def _read(
     if file_format in ("graphml", "gml"):
         graph = read_gml(text) if file_format == "gml" else read_graphml(text)
         return _linked(graph, radio_range)
+    _refuse_early(text, header)
     rows = read_rows(text)
     if not rows:
         raise InputError("the file lists no users")
@@ -80,6 +83,15 @@ def _read(
     else:
         graph = read_edge_list(rows, header, wary=not chosen, sure=suffix in SUFFIX_FORMATS)
     return _linked(graph, radio_range)
+
+
+def _refuse_early(text: str, header: bool | None) -> None:
+    """Try the limits on the top of a very long table, to spare the time and memory of the rest."""
+    if not 4 * _TRIAL_LINES < text.count("\n") <= MAX_LINES:
+        return
+    rows = read_rows("\n".join(text.split("\n", _TRIAL_LINES)[:-1]))
+    if len(rows) > MAX_USERS + MAX_TITLE_ROWS:  # Only a list of links can have so many rows.
+        with_addresses(read_edge_list(rows, header is not False, wary=False, sure=True))
 
 
 def _markup_format(text: str, suffix: str) -> str | None:

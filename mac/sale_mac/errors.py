@@ -12,4 +12,4 @@ class InputError(SaleError, ValueError):
 def check_range(name: str, value: float, lowest: float, highest: float) -> None:
     """Raise `InputError` unless `lowest <= value <= highest`, which NaN never is."""
     if not lowest <= value <= highest:
-        raise InputError(f"{name} must be from {lowest:g} to {highest:g}, not {value}")
+        raise InputError(f"{name} must be from {lowest:.15g} to {highest:.15g}, not {value}")

@@ -6,6 +6,7 @@ from sale_mac.errors import check_range
 
 MAX_DEGREE_FIELD = 255
 _MAP_STEPS = 1 << 16
+MAP_STEP = 1 / _MAP_STEPS
 
 
 class Header(NamedTuple):

@@ -1,5 +1,7 @@
 """Who a node's neighbours are, as far as it can tell from what it heard."""
 
+from collections.abc import Sequence
+
 from sale_mac.header import Header
 from sale_mac.policy import MIN_MAP, FrameReport
 
@@ -28,6 +30,7 @@ class NeighbourTable:
     """A source heard in one frame is a stranger. Heard in a second, it is a neighbour.
 
     Strangers count for nothing, so neither a stray header nor a flood of addresses moves a MAP.
+    Nor does a header with a MAP under the floor, which no SALE node sends.
     """
 
     def __init__(self) -> None:
@@ -39,6 +42,7 @@ class NeighbourTable:
         """In the last frame a neighbour's declaration changed."""
         self._frame = 0
         self._idle_slots = 0.0
+        self._maps: list[float] | None = None
 
     def update(self, report: FrameReport) -> None:
         frame = self._frame = self._frame + 1
@@ -57,21 +61,30 @@ class NeighbourTable:
             known.last_frame = frame
             known.frames_heard += 1
             known.idle_mark = idle_mark
-            if header is not known.header:
-                self.reshaped |= header.degree != known.header.degree
-                self.redeclared |= header.declaring != known.header.declaring
-                known.header = header
+            if header is not known.header and header.access_probability >= MIN_MAP:
+                previous, known.header = known.header, header
+                self._maps = None
+                if header.degree != previous.degree:
+                    self.reshaped = True
+                if header.declaring != previous.declaring:
+                    self.redeclared = True
         if silent:
             self.reshaped |= self._expire(neighbours, MIN_MAP)
         if self.strangers:
             # A stranger's word for its own MAP does not buy it a longer stay.
             self._expire(self.strangers, report.decision.access_probability)
-        # Sorted, because sums of floats depend on their order and arrivals have none.
-        for address in sorted(newcomers):
-            self._meet(address, report.heard[address])
+        # Sums of floats depend on their order, so the order of arrival must not show.
+        newcomers.sort()
+        for address in newcomers:
+            if (header := report.heard[address]).access_probability >= MIN_MAP:
+                self._meet(address, header)
+        if self.reshaped:
+            self._maps = None
 
-    def maps(self) -> list[float]:
-        return [known.header.access_probability for known in self.neighbours.values()]
+    def maps(self) -> Sequence[float]:
+        if self._maps is None:
+            self._maps = [known.header.access_probability for known in self.neighbours.values()]
+        return self._maps
 
     def expected_idle_share(self) -> float:
         """The chance that none of the known neighbours sends in a slot."""

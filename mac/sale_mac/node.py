@@ -33,6 +33,7 @@ class Node:
     ) -> None:
         check_range("the node ID", address, 0, MAX_ADDRESS)
         check_range("the MAP", start_map, 0, 1)
+        check_range("the epoch", epoch, 0, 2**32 - 1)
         check_range("the seed", seed, 0, MAX_SEED)
         check_range("the number of slots in a frame", frame_slots, 1, MAX_FRAME_SLOTS)
         self.address = address

@@ -12,7 +12,7 @@ from sale_mac.draws import SlotDraws
 from sale_mac.header import quantise
 from sale_mac.policies import make_policy
 from sale_mac.policy import Decision, FrameReport, Policy
-from sale_sim.channel import CollisionChannel
+from sale_sim.channel import CollisionChannel, Outcome
 from sale_sim.run import FrameResult
 from sale_sim.settings import RunSettings
 from sale_sim.world import Turnover, World
@@ -28,29 +28,45 @@ class HeaderNetwork:
         self._draws = SlotDraws(settings.seed, world.addresses)
         self._policies: list[Policy | None] = [None] * len(world.addresses)
         self._decisions = [_ABSENT] * len(world.addresses)
+        self._packets = [(address, _ABSENT.header()) for address in world.addresses]
 
     def run_frame(self, turnover: Turnover) -> FrameResult:
         self._stop_and_start(turnover)
-        world, decisions, slots = self._world, self._decisions, self._settings.frame_slots
-        first_slot = (world.frame - 1) * slots
-        maps = [decision.access_probability for decision in decisions]
+        slots = self._settings.frame_slots
+        first_slot = (self._world.frame - 1) * slots
+        maps = [decision.access_probability for decision in self._decisions]
         outcome = self._channel.resolve(first_slot, self._draws.sending(first_slot, slots, maps))
+        self._update_policies(outcome)
+        return FrameResult([each for each in self._decisions if each is not _ABSENT], outcome.alone)
 
-        matrix = world.links.matrix
+    def _update_policies(self, outcome: Outcome) -> None:
+        matrix, slots = self._world.links.matrix, self._settings.frame_slots
         heard = np.full(matrix.nnz, self._settings.perfect_exchange)
         heard[outcome.links] = True
         heard_links = np.flatnonzero(heard)
-        counts = np.diff(np.searchsorted(heard_links, matrix.indptr)).tolist()
-        packets = list(zip(world.addresses, map(Decision.header, decisions), strict=True))
-        arrivals = map(packets.__getitem__, matrix.indices[heard_links].tolist())
+        counts = np.diff(np.searchsorted(heard_links, matrix.indptr))
+        # A copy, because the loop replaces each node's packet with the next frame's.
+        arrivals = map(self._packets.copy().__getitem__, memoryview(matrix.indices[heard_links]))
+        columns = zip(
+            self._policies,
+            self._decisions,
+            counts.tolist(),
+            outcome.sent.tolist(),
+            outcome.idle.tolist(),
+            strict=True,
+        )
+        for index, (policy, old, count, sent, idle) in enumerate(columns):
+            if policy:
+                report = FrameReport(old, dict(islice(arrivals, count)), sent, slots - sent, idle)
+                if (new := policy.update(report)) != old:
+                    self._adopt(index, new)
 
-        columns = zip(counts, outcome.sent.tolist(), outcome.idle.tolist(), strict=True)
-        for index, (count, sent, idle) in enumerate(columns):
-            if policy := self._policies[index]:
-                headers = dict(islice(arrivals, count))
-                report = FrameReport(decisions[index], headers, sent, slots - sent, idle)
-                decisions[index] = policy.update(report)
-        return FrameResult([each for each in decisions if each is not _ABSENT], outcome.alone)
+    def _adopt(self, index: int, decision: Decision) -> None:
+        self._decisions[index] = decision
+        address, header = self._packets[index]
+        # Neighbours skip a header that is the very object that they already hold.
+        if (new_header := decision.header()) != header:
+            self._packets[index] = (address, new_header)
 
     def _stop_and_start(self, turnover: Turnover) -> None:
         for address in turnover.stopped:
@@ -61,4 +77,4 @@ class HeaderNetwork:
             for address in turnover.started:
                 index = self._world.index[address]
                 self._policies[index] = make_policy(address, settings)
-                self._decisions[index] = Decision(quantise(settings.start_map))
+                self._adopt(index, Decision(quantise(settings.start_map)))

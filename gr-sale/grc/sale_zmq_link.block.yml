@@ -1,7 +1,7 @@
 id: sale_zmq_link
 label: SALE ZMQ Link
 category: '[SALE]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 -   id: address

@@ -34,6 +34,7 @@ class MacBlock(MessageBlock):
         network: int = 0,
         packet_bytes: int = DEFAULT_PACKET_BYTES,
         key_file: str | None = None,
+        epoch: int | None = None,
     ) -> None:
         super().__init__(name)
         check_range("the destination", destination, 0, BROADCAST)
@@ -41,7 +42,7 @@ class MacBlock(MessageBlock):
             address,
             start_map=start_map,
             seed=secrets.randbits(63) if seed is None else seed,
-            epoch=secrets.randbits(32),
+            epoch=secrets.randbits(32) if epoch is None else epoch,
             frame_slots=frame_slots,
             codec=PacketCodec(network, packet_bytes, read_key(key_file)),
             queue_limit=queue_limit,

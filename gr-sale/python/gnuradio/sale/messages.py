@@ -53,9 +53,11 @@ def to_pmt(value: Any) -> Pmt:
         for key in reversed(list(value)):
             entries = pmt.acons(pmt.intern(key), to_pmt(value[key]), entries)
         return entries
-    if all(isinstance(item, int) for item in value):
-        return pmt.init_s64vector(len(value), value)
-    return pmt.init_f64vector(len(value), value)
+    if not all(isinstance(item, int) for item in value):
+        return pmt.init_f64vector(len(value), value)
+    # Users' blocks read our messages with pmt.to_python, which knows no 64-bit vector.
+    narrow = max(map(abs, value), default=0) < 2**31
+    return (pmt.init_s32vector if narrow else pmt.init_s64vector)(len(value), value)
 
 
 def read_dict(message: Pmt, depth: int = 0) -> dict[str, Any]:
@@ -88,6 +90,7 @@ _READERS = [
     (pmt.is_null, lambda _: None),
     (pmt.is_bool, pmt.to_bool),
     (pmt.is_symbol, pmt.symbol_to_string),
+    (pmt.is_s32vector, pmt.s32vector_elements),
     (pmt.is_s64vector, pmt.s64vector_elements),
     (pmt.is_f64vector, pmt.f64vector_elements),
     (pmt.is_uint64, pmt.to_uint64),

@@ -48,12 +48,12 @@ class LockStepClient:
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._expecting = False
         self._stopping = False
-        self._thread: threading.Thread | None = None
+        self._running = threading.Lock()
 
     def start(self) -> None:
         self._answers, self._expecting, self._stopping = queue.SimpleQueue(), False, False
-        self._thread = threading.Thread(target=self._run, name="sale link", daemon=True)
-        self._thread.start()
+        self._running.acquire()
+        threading.Thread(target=self._run, name="sale link", daemon=True).start()
 
     def answer(self, body: bytes) -> bool:
         """False if there is no turn to answer."""
@@ -65,9 +65,9 @@ class LockStepClient:
     def stop(self) -> None:
         self._stopping = True
         self._answers.put(None)
-        if self._thread:
-            self._thread.join()
-            self._thread = None
+        # Thread.join would leave a record of the calling GNU Radio thread in `threading` for good.
+        with self._running:
+            pass
 
     def _run(self) -> None:
         try:
@@ -79,6 +79,8 @@ class LockStepClient:
                 connection.close(linger_ms=50)
         except Exception as error:
             self._on_failure(error)
+        finally:
+            self._running.release()
 
     def _take_turns(self, socket: "zmq.Socket[bytes]") -> None:
         hello = Message(Kind.HELLO, self._address, body=self._phy.encode())

@@ -1,0 +1,24 @@
+from dataclasses import replace
+
+import pytest
+
+from sale_sim.events import Event
+from tests.stress.invariants import judge, shrink
+from tests.stress.scenarios import make_scenario
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_network_heals(seed):
+    assert judge(make_scenario(seed)).problem is None
+
+
+def test_a_failure_is_found_and_shrunk_to_a_small_case():
+    scenario = make_scenario(1)
+    nodes = tuple(scenario.positions)
+    events = (Event(50, "restart", nodes[:5]), Event(60, "leave", nodes[5:8]))
+    hopeless = replace(scenario, events=events, allowed_frames=5, bad_links=False)
+    assert len(nodes) > 10
+    assert judge(hopeless).problem
+    small = shrink(hopeless, lambda each: judge(each).problem)
+    assert judge(small).problem
+    assert len(small.positions) + len(small.events) <= 3

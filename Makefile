@@ -1,6 +1,7 @@
 BIN := .venv/bin
 TEST_PACKAGES := cmake g++ gir1.2-gtk-3.0 git iproute2 iputils-ping libhackrf-dev libsoapysdr-dev \
-	python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr xauth xvfb
+	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
+	xauth xvfb
 
 .PHONY: demo setup test lint bench test-tools clean
 
@@ -28,9 +29,12 @@ clean:
 	rm -rf .venv build dist
 
 .venv/installed: pyproject.toml scripts/setup
-	scripts/setup plot,sigmf
+	scripts/setup plot
 	touch $@
 
 .venv/installed-dev: .venv/installed
 	scripts/setup dev
+	@# The tests of the install routes use these, and so need no network.
+	$(BIN)/pip download --quiet --dest .venv/wheelhouse 'numpy>=2' click hatchling matplotlib \
+		networkx pyzmq rich scipy
 	touch $@

@@ -1,0 +1,23 @@
+# Removes the files in MANIFEST, their byte code, and those of our own folders that this empties.
+# An empty folder left on Python's path would still import, as a namespace package.
+cmake_minimum_required(VERSION 3.16)
+
+if(NOT EXISTS "${MANIFEST}")
+  message(FATAL_ERROR "Nothing was installed from this build folder")
+endif()
+file(STRINGS "${MANIFEST}" files ENCODING UTF-8)
+foreach(installed IN LISTS files)
+  file(REMOVE "$ENV{DESTDIR}${installed}")
+  get_filename_component(folder "$ENV{DESTDIR}${installed}" DIRECTORY)
+  while(folder MATCHES "/(sale_(mac|sim|cli)|(gnuradio|examples)/sale)(/[a-z_]+)*$")
+    if(installed MATCHES "\\.py$")
+      file(REMOVE_RECURSE "${folder}/__pycache__")
+    endif()
+    file(GLOB left "${folder}/*")
+    if(left)
+      break()
+    endif()
+    file(REMOVE_RECURSE "${folder}")
+    get_filename_component(folder "${folder}" DIRECTORY)
+  endwhile()
+endforeach()

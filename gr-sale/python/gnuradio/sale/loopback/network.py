@@ -43,7 +43,8 @@ class LoopbackNetwork(Generic[SomeMedium]):
             self._processes.stop(address)
             self._server.unseat(address)
         for address in turnover.started:
-            self._processes.start(address, self._node_options)
+            # A random epoch would change the waveform, and with it which collisions are survived.
+            self._processes.start(address, {**self._node_options, "epoch": self._world.frame})
         present = [self._world.addresses[index] for index in np.flatnonzero(self._world.present)]
         if missing := self._server.wait_for(present, 2 * NODE_TIMEOUT_S):
             raise self._processes.failure(missing[0])

@@ -27,7 +27,7 @@ def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -
             supervisor.recv(1)
         done.set()
 
-    mac = sale.sale_mac(address, **options["mac"])
+    mac = sale.sale_mac(address, epoch=options["epoch"], **options["mac"])
     tap = StatisticsTap(report)
     flowgraph = gr.top_block(f"SALE node {address}")
     if options["air"]:

@@ -40,7 +40,7 @@ def read_layout(file: IO[bytes]) -> Layout:
         raise InputError(
             "SigMF metadata needs `global` with a `core:datatype`, and a list of `captures`"
         ) from None
-    if channels != 1:
+    if channels not in (1, "1"):
         raise InputError(f"the recording must have one channel, not {channels!r}")
     if any(headers[1:]) or not isinstance(headers[0], int) or not 0 <= headers[0] < 2**31:
         raise InputError("`core:header_bytes` must be a size, and on the first capture only")

@@ -21,7 +21,8 @@ def test_ten_flowgraphs_reach_the_papers_state(tmp_path):
 @pytest.mark.parametrize(
     "options",
     [
-        "--loss 0.3 --event 20:leave:0 --event 30:restart:9 --event 40:join:0 --event 45:oneway:9,0",
+        "--loss 0.3 --event 20:leave:0 --event 30:restart:9 --event 40:join:0",
+        "--event 25:oneway:9,0 --event 30:loss:9,12,0.5",
         "--policy proportional-fair --frame-slots 1500 --frames 12",
         "--policy heuristic",
     ],

@@ -1,0 +1,153 @@
+"""Each of our parsers as a function of bytes, with examples to start from.
+
+A target may refuse its input with the error that the parser promises. Anything else is a fault.
+"""
+
+import json
+import tempfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from gnuradio.sale import packet_turns
+from gnuradio.sale.iq import turns as iq_turns
+from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
+from gnuradio.sale.monitor.reports import read_report
+from gnuradio.sale.node_settings import NodeSettings
+from gnuradio.sale.slot_plan import plan_slots
+
+from sale_cli.commands.node import command as node_command
+from sale_cli.host_options import take_host_settings
+from sale_cli.testbed_file import read_testbed
+from sale_mac.errors import InputError
+from sale_mac.node import Node
+from sale_mac.packet import PacketCodec
+from sale_mac.policies import make_policy
+from sale_mac.policies.settings import PolicySettings
+from sale_mac.policy import MAX_MAP, MIN_MAP
+from sale_sim.event_file import read_event_file
+from sale_sim.events import parse_events
+from sale_sim.topology import FILE_FORMATS, load_topology
+from sale_sim.topology.geometry import from_positions
+from sale_sim.trace import read_trace
+from sale_sim.world import World
+
+_SHORT_PACKET = 72
+_PLACED = from_positions({1: (0, 0), 2: (3, 0), "roof": (6, 0)}, 5)
+_OPTIONS = [option for option in node_command.params if option.name != "testbed"]
+_DEFAULTS = node_command.make_context("node", []).params
+
+
+def _from_file(data, read):
+    with tempfile.NamedTemporaryFile() as file, suppress(InputError):
+        file.write(data)
+        file.flush()
+        read(Path(file.name))
+
+
+def packet(data):
+    """Short packets with good CRCs, through a whole node and its policy."""
+    node, policy = Node(1, start_map=0.5, frame_slots=2), make_policy(1, PolicySettings())
+    node.transport.offer(2, bytes(100))
+    node.receive(data)
+    for start in range(0, len(data), _SHORT_PACKET - 4):
+        content = data[start : start + _SHORT_PACKET - 4]
+        for delivery in node.receive(content + zlib.crc32(content).to_bytes(4)):
+            assert len(delivery.payload) <= 1500
+        node.plan(start, 2)
+        node.decision = policy.update(node.end_frame())
+        assert MIN_MAP <= node.decision.access_probability <= MAX_MAP
+
+
+def _packet_examples():
+    for destination in (1, 65535):
+        sender = Node(2, start_map=1, codec=PacketCodec(packet_bytes=_SHORT_PACKET))
+        for size in (3, 0, 150):
+            sender.transport.offer(destination, bytes(size))
+        yield b"".join(data[:-4] for _, data in sender.plan(0, 14))
+
+
+def zmq(data):
+    read_report(data)
+    decoders = (packet_turns.Turn.decode, packet_turns.decode_bursts)
+    for decode in (*decoders, iq_turns.Turn.decode, iq_turns.Answer.decode):
+        with suppress(BadMessage):
+            decode(data)
+    with suppress(BadMessage):
+        message = Message.decode(data)
+        assert message.encode() == data
+        assert message.text().isprintable()
+
+
+def topology(data):
+    """The first byte picks the options."""
+    choice, content = sum(data[:1]), data[1:]
+    options = {
+        "radio_range": 5 if choice & 1 else None,
+        "header": (None, True, False, None)[choice >> 1 & 3],
+    }
+    options["file_format"] = (None, None, *FILE_FORMATS)[choice >> 3 & 7]
+
+    def read(path):
+        graph = load_topology(path, **options)
+        assert all(type(node) is int and 0 <= node <= 65534 for node in graph)
+        json.dumps(dict(graph.nodes(data=True)), allow_nan=False)
+
+    _from_file(content, read)
+
+
+def trace(data):
+    _from_file(data, lambda path: list(read_trace(path).rows))
+
+
+def events(data):
+    def play(path):
+        world = World(_PLACED, parse_events(read_event_file(path, _PLACED), _PLACED))
+        for _ in range(4):
+            world.advance()
+
+    _from_file(data, play)
+
+
+def settings(data):
+    def plan(path):
+        options = _DEFAULTS | read_testbed(path, _OPTIONS, 3) | {"address": 3}
+        for name in ("testbed", "as_json", "trace_file"):
+            del options[name]
+        options["radio"] = options["radio"] or "zmq"
+        plan_slots(NodeSettings(host=take_host_settings(options), **options))
+
+    _from_file(data, plan)
+
+
+_SAMPLES = np.ones(4, np.complex64)
+_ROW = {"frame": 1, "id": 1, "degree": 1, "parent": None, "map": 0.5, "rim": 2.0, "format": 1}
+_RADIO = "freq = 915e6\nsamp-rate = 2e6\nslot-time = 0.5\nlead-time = 0.7\npacket-bytes = 250\n"
+
+TARGETS = {
+    packet: list(_packet_examples()),
+    zmq: [
+        Message(Kind.HELLO, 3, 0, b"packet").encode(),
+        packet_turns.Turn(0, 100, [(3, b"packet")], 90, 40).encode(),
+        iq_turns.Turn(2e6, 5, _SAMPLES).encode(),
+        iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
+        json.dumps(_ROW).encode(),
+    ],
+    topology: [
+        b"\0# A line\n1 2\n2 3\n4\n",
+        b'\0Links\r\nsource;target;weight\r\n"a b";c;1,5\r\n',
+        b"\0,a,b\na,0,1\nb,1,0\n",
+        b"\1id\tx\ty\n1\t0.5\t1e1\n2\t3\t4\n",
+        b"\0" + "\n".join(nx.generate_graphml(nx.path_graph(3))).encode(),
+        b"\1" + "\n".join(nx.generate_gml(_PLACED)).encode(),
+    ],
+    trace: [f'{{"format": 1, "config": {{}}}}\n{json.dumps(_ROW)}\n{json.dumps(_ROW)}\n'.encode()],
+    events: [b"format 1\n1:leave:1,roof # x\n2:move:2,1.5,-3,2\n2:loss:1,2,0.5\n3:oneway:2,1\n"],
+    settings: [
+        f'format = 1\nradio = "{radio}"\n{_RADIO}[node.3]\nfec = true\ntun = "sale0"\n'
+        f'ip = "10.0.0.3/24"\nframe-slots = 20\nmonitor = true\n'.encode()
+        for radio in ("usrp", "hackrf", "zmq")
+    ],
+}

@@ -61,6 +61,8 @@ outputs:
 asserts:
 - ${ 0 <= freq <= 1e11 }
 - ${ 1e5 <= samp_rate <= 1e9 }
+- ${ -100 <= tx_gain_db <= 100 }
+- ${ -100 <= rx_gain_db <= 100 }
 
 templates:
     imports: from gnuradio import sale

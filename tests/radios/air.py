@@ -1,20 +1,27 @@
 """Runs programs on stand-in radios that share one medium, each in its own network namespace."""
 
 import itertools
+import json
 import os
 import signal
 import subprocess
+import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from tests.support.processes import SALE
+
+FREQ = 915e6
 USRP_ARGS = "type=soapy,driver=stand_in"
 # UHD looks for devices by broadcast, which must reach no real network.
 ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
 
 _SOURCES = Path(__file__).parent / "stand_ins"
+_STATION = Path(__file__).parent / "station.py"
 
 
 def build_stand_ins(folder: Path) -> Path:
@@ -54,6 +61,26 @@ class Radio:
         return [
             (a.time_s, b.time_s) for a, b in pairs if (a.name, b.name) == ("burst", "burst_end")
         ]
+
+    @property
+    def frames(self) -> list[dict[str, Any]]:
+        """The statistics of every frame so far."""
+        return [json.loads(line) for line in self._lines(".trace")[1:]]
+
+    @property
+    def latest(self) -> defaultdict[str, Any]:
+        """The last frame's, where anything not yet known reads as 0."""
+        lines = self._lines(".trace")[1:]
+        return defaultdict(int, json.loads(lines[-1]) if lines else {})
+
+    def said(self, kind: str) -> list[Any]:
+        """What station.py has printed of this kind."""
+        return [line[kind] for line in map(json.loads, self.output) if kind in line]
+
+    def offer(self, payload: bytes, destination: int) -> None:
+        """Give station.py a payload to send."""
+        self.process.stdin.write(f"{destination} {payload.hex()}\n".encode())
+        self.process.stdin.flush()
 
     @property
     def output(self) -> list[str]:
@@ -100,7 +127,7 @@ class Air:
     def __exit__(self, *_: object) -> None:
         for radio in self._radios:
             radio.process.kill()
-            radio.process.wait()
+            radio.process.communicate()
 
     def start(
         self,
@@ -116,6 +143,7 @@ class Air:
         environment = (env or os.environ) | {
             "SOAPY_SDR_PLUGIN_PATH": str(self._stand_ins / "soapy"),
             "LD_PRELOAD": str(self._stand_ins / "hackrf.so"),
+            "GR_CONF_LOG_LOG_FILE": "stderr",
             "STAND_IN_AIR": str(self.folder),
             "STAND_IN_NAME": str(name),
             "STAND_IN_HEARS": " ".join(map(str, hears)),
@@ -134,13 +162,28 @@ class Air:
         self._radios.append(Radio(process, files))
         return self._radios[-1]
 
-    def wait_until(self, condition: Callable[[], object], timeout_s: float = 120) -> None:
+    def start_node(self, address: int, radio: str, *flags: object, **placing: Any) -> Radio:
+        """Run `sale node`. `flags` may override the frequency and the seed."""
+        command = [*SALE, "node", "--id", address, "--radio", radio, "--freq", FREQ]
+        command += ["--seed", address, "--trace", self.folder / f"{address}.trace"]
+        pinned = ["--args", USRP_ARGS] if radio == "usrp" else []
+        return self.start(address, [*command, *pinned, *flags], **placing)
+
+    def start_station(self, settings: dict[str, Any], **placing: Any) -> Radio:
+        """Run station.py with these fields of `NodeSettings`."""
+        address = settings["address"]
+        pinned = {"args": USRP_ARGS} if settings["radio"] == "usrp" else {}
+        fields = json.dumps({"freq": FREQ, "seed": address} | pinned | settings)
+        command = [sys.executable, _STATION, fields, self.folder / f"{address}.trace"]
+        return self.start(address, command, **placing)
+
+    def wait_until(self, condition: Callable[[], object], timeout_s: float = 90) -> None:
         """Fails at once, with its last words, if a program ends with an error meanwhile."""
         running = [radio for radio in self._radios if radio.process.poll() is None]
         deadline_s = time.monotonic() + timeout_s
         while not condition():
             for radio in running:
                 assert not radio.process.poll(), radio.errors
-            last_words = [(radio.output[-1:], radio.errors[-300:]) for radio in running]
+            last_words = [(dict(radio.latest), radio.errors[-300:]) for radio in running]
             assert time.monotonic() < deadline_s, f"gave up waiting: {last_words}"
             time.sleep(0.1)

@@ -78,11 +78,11 @@ def _convert(value: object, option: click.Parameter, folder: Path) -> Any:
     # As text, a value meets the same checks as on the command line: 2.5 is no whole number.
     if not isinstance(value, str | int | float):
         raise click.BadParameter("expected a number, a quoted string, true or false")
-    if option.metavar == "FILE":
-        return str(folder / os.path.expanduser(str(value)))
     if isinstance(value, bool) and option.type is not click.BOOL:
         # An option whose value may be left out, such as --monitor, is also a switch.
         if not (option.metavar or "").startswith("["):
             raise click.BadParameter("this is not a switch")
         return getattr(option, "flag_value", None) if value else None
+    if option.metavar == "FILE":
+        return str(folder / os.path.expanduser(str(value)))
     return option.type.convert(str(value), option, None)

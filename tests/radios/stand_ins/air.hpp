@@ -44,9 +44,9 @@ inline std::string own_file(const std::string& suffix) {
     return setting("STAND_IN_AIR") + "/" + setting("STAND_IN_NAME") + suffix;
 }
 
-inline bool plugged_in() {
-    return !setting("STAND_IN_AIR").empty() && access(own_file(".unplugged").c_str(), F_OK) != 0;
-}
+inline bool has_fault(const std::string& suffix) { return access(own_file(suffix).c_str(), F_OK) == 0; }
+
+inline bool plugged_in() { return !setting("STAND_IN_AIR").empty() && !has_fault(".unplugged"); }
 
 // The true values, crystal error included.
 struct Tuning {
@@ -88,6 +88,15 @@ public:
     // Take back whatever was to be sent after `time`.
     void cut(double time) {
         for (auto& piece : own_->pieces) piece.end = std::min(piece.end, time);
+    }
+
+    // Move whatever has not begun by `time`. What would then have begun is not sent.
+    void postpone(double time, double delay) {
+        for (auto& piece : own_->pieces) {
+            if (piece.start <= time) continue;
+            piece.start += delay;
+            piece.end = piece.start > time ? piece.end + delay : piece.start;
+        }
     }
 
     void hear(double start, Tuning tuning, Sample* out, size_t count) {

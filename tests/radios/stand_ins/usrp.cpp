@@ -51,12 +51,12 @@ public:
     std::string getAntenna(int direction, size_t) const override { return antenna_[direction]; }
     void setAntenna(int direction, size_t, const std::string& name) override { antenna_[direction] = name; }
 
-    // Clocks. A pulse comes at each whole second of the host's clock, unless the cable is out.
+    // Clocks. A pulse comes at each whole second of the host's clock.
 
     Names listClockSources() const override { return {"internal", "external", "gpsdo"}; }
     Names listTimeSources() const override { return listClockSources(); }
     void setClockSource(const std::string& source) override {
-        speed_ = source == "internal" || !cabled() ? air_.crystal : 1;
+        speed_ = source == "internal" ? air_.crystal : 1;
     }
 
     Names listSensors() const override { return {"ref_locked", "gps_locked", "gps_time"}; }
@@ -67,19 +67,19 @@ public:
     }
     std::string readSensor(const std::string& name) const override {
         if (name == "gps_time") return std::to_string(GPS_EPOCH_S + (long long)host_time());
-        return cabled() ? "true" : "false";
+        return has_fault(".no_reference") ? "false" : "true";
     }
 
     long long getHardwareTime(const std::string& what) const override {
         if (!plugged_in()) throw std::runtime_error("the device does not answer");
         Lock lock(mutex_);
         if (what != "PPS") return device_ns(host_time());
-        return cabled() ? device_ns(std::floor(host_time())) : 0;
+        return has_fault(".no_pulse") ? 0 : device_ns(std::floor(host_time()));
     }
     void setHardwareTime(long long time_ns, const std::string& what) override {
         Lock lock(mutex_);
         if (what == "PPS") next_epoch_ = {std::ceil(host_time()), time_ns};
-        else if (what.empty()) epoch_ = {host_time(), time_ns};
+        else if (what.empty()) step_clock((time_ns - device_ns(host_time())) * 1e-9);
     }
 
     // Streams.
@@ -102,7 +102,7 @@ public:
         const double start = receiving_since_ + received_ / tuning.rate;
         if (host_time() - start > RECEIVE_BUFFER_SAMPLES / tuning.rate) {
             received_ = (host_time() - receiving_since_) * tuning.rate;
-            air_.record("overflow");
+            air_.record("overflow", host_time(), host_time() - start);
             return SOAPY_SDR_OVERFLOW;
         }
         const size_t count = std::min(wanted, PACKET_SAMPLES);
@@ -111,6 +111,7 @@ public:
         received_ += count;
         Lock lock(mutex_);
         obey_jump();
+        record_finished_bursts();
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = device_ns(start);
         return count;
@@ -124,11 +125,12 @@ public:
             const bool timed = flags & SOAPY_SDR_HAS_TIME;
             const double start = timed ? host_time_of(time_ns) : std::max(now, busy_until_);
             discarding_ = start < std::max(now, busy_until_);
-            air_.record(discarding_ ? "late" : timed ? "burst" : "untimed", start, time_ns * 1e-9);
-            if (discarding_) report(SOAPY_SDR_TIME_ERROR);
-            else busy_until_ = start;
+            if (!timed) air_.record("untimed", start);
+            if (discarding_) report_late(time_ns);
+            else queue_.push_back({busy_until_ = start, INFINITY, time_ns});
         } else if (!discarding_ && busy_until_ < now) {
             discarding_ = true;
+            queue_.pop_back();
             air_.record("underflow");
             report(SOAPY_SDR_UNDERFLOW);
         }
@@ -136,10 +138,7 @@ public:
         if (discarding_) return count;
         air_.send(busy_until_, tuned(SOAPY_SDR_TX), static_cast<const Sample*>(buffers[0]), count);
         busy_until_ += count / tuned(SOAPY_SDR_TX).rate;
-        if (!in_burst_) {
-            air_.record("burst_end", busy_until_);
-            report(0);
-        }
+        if (!in_burst_) queue_.back().end = busy_until_;
         return count;
     }
 
@@ -159,7 +158,11 @@ private:
         long long device_ns;
     };
 
-    static bool cabled() { return access(own_file(".uncabled").c_str(), F_OK) != 0; }
+    struct Burst {
+        double start, end;
+        long long time_ns;
+    };
+
     Tuning tuned(int direction) const { return {rate_ * speed_, freq_[direction] * speed_}; }
 
     const Epoch& epoch() const {
@@ -175,13 +178,40 @@ private:
         return from.host_s + (time_ns - from.device_ns) * 1e-9 / speed_;
     }
 
+    // The bursts that are waiting follow the clock, and are late if it has passed them.
+    void step_clock(double seconds) {
+        const double now = host_time();
+        epoch_.device_ns += std::llround(seconds * 1e9);
+        air_.postpone(now, -seconds);
+        busy_until_ = now;
+        for (Burst burst : std::exchange(queue_, {})) {
+            const double delay = burst.start > now ? -seconds : 0;
+            if (delay && burst.start + delay < busy_until_) {
+                report_late(burst.time_ns);
+                continue;
+            }
+            queue_.push_back({burst.start + delay, burst.end + delay, burst.time_ns});
+            if (burst.end < INFINITY) busy_until_ = std::max(now, burst.end + delay);
+        }
+        discarding_ = in_burst_;
+        if (!queue_.empty() && queue_.back().end == INFINITY) queue_.pop_back();
+    }
+
     // The file holds a number of seconds by which the clock jumps, as if someone had set it.
     void obey_jump() {
         double seconds;
         if (access(jump_file_.c_str(), F_OK) != 0 || !(std::ifstream(jump_file_) >> seconds)) return;
         unlink(jump_file_.c_str());
-        epoch_.device_ns += std::llround(seconds * 1e9);
+        step_clock(seconds);
         air_.record("jump", host_time(), seconds);
+    }
+
+    void record_finished_bursts() {
+        for (; !queue_.empty() && queue_.front().end < host_time(); queue_.pop_front()) {
+            air_.record("burst", queue_.front().start, queue_.front().time_ns * 1e-9);
+            air_.record("burst_end", queue_.front().end);
+            report(0);
+        }
     }
 
     // The bridge also deactivates the transmit stream after each burst, which must change nothing.
@@ -191,6 +221,11 @@ private:
         received_ = 0;
         receiving_ = on;
         return 0;
+    }
+
+    void report_late(long long time_ns) {
+        air_.record("late", host_time(), time_ns * 1e-9);
+        report(SOAPY_SDR_TIME_ERROR);
     }
 
     void report(int code) {
@@ -208,6 +243,7 @@ private:
     double receiving_since_ = 0, busy_until_ = 0;
     uint64_t received_ = 0;
     bool in_burst_ = false, discarding_ = false;
+    std::deque<Burst> queue_;
     std::deque<int> reports_;
     std::condition_variable reported_;
 };

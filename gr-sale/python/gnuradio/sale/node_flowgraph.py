@@ -30,6 +30,7 @@ class NodeFlowgraph(gr.top_block):
 
         mac = self._add_mac(plan)
         link = self._add_air(plan) if settings.is_on_samples else self._add_zmq(sale.zmq_link)
+        self.mac, self.link = mac, link
         self.msg_connect(mac, "phy_out", link, "tx")
         self.msg_connect(link, "rx", mac, "phy_in")
         self.msg_connect(mac, "stats", self._add(StatisticsTap(self._on_statistics)), "stats")

@@ -9,7 +9,7 @@ from gnuradio import uhd
 from sale_mac.errors import InputError, SaleError
 
 _PULSE_TIMEOUT_S = 2.5
-_REFERENCE_TIMEOUT_S = 5.0
+_REFERENCE_TIMEOUT_S = 3.0
 _GPS_TIMEOUT_S = 30.0
 
 

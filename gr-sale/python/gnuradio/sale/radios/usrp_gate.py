@@ -38,7 +38,7 @@ class UsrpGate(MessageBlock):
         self._faults: Counter[str] = Counter()
         self._device_minus_host_ns = self._measure_offset_ns()[1]
         self._stopping = threading.Event()
-        self._poller: threading.Thread | None = None
+        self._polling = threading.Lock()
         self.add_input("tx", self._on_burst)
         self.add_input("events", self._on_event)
         for port in ("bursts", "status", "command"):
@@ -46,15 +46,15 @@ class UsrpGate(MessageBlock):
 
     def start(self) -> bool:
         self._stopping.clear()
-        self._poller = threading.Thread(target=self._poll, name="usrp clock", daemon=True)
-        self._poller.start()
+        self._polling.acquire()
+        threading.Thread(target=self._poll, name="usrp clock", daemon=True).start()
         return True
 
     def stop(self) -> bool:
         self._stopping.set()
-        if self._poller:
-            self._poller.join()
-        return True
+        # Thread.join would register this thread of GNU Radio's with Python for good.
+        with self._polling:
+            return True
 
     def _now_ns(self) -> int:
         return time.monotonic_ns() + self._device_minus_host_ns
@@ -81,15 +81,16 @@ class UsrpGate(MessageBlock):
             self._faults[fault] += 1
 
     def _poll(self) -> None:
-        while not self._stopping.wait(_POLL_S):
-            try:
+        try:
+            while not self._stopping.wait(_POLL_S):
                 self._follow_clock()
-            except RuntimeError:
-                self.fail(SaleError("the USRP stopped answering; check its cable and power"))
-                return
-            host_ns = time.monotonic_ns()
-            device_ns = host_ns + self._device_minus_host_ns
-            self.publish("status", ports.make_status(device_ns, host_ns, self._faults))
+                host_ns = time.monotonic_ns()
+                device_ns = host_ns + self._device_minus_host_ns
+                self.publish("status", ports.make_status(device_ns, host_ns, self._faults))
+        except RuntimeError:
+            self.fail(SaleError("the USRP stopped answering; check its cable and power"))
+        finally:
+            self._polling.release()
 
     def _follow_clock(self) -> None:
         # A slow reading has wide bounds, and so moves nothing.

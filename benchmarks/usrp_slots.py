@@ -1,0 +1,77 @@
+"""The shortest slot that one USRP node holds, on the real gr-uhd over the stand-in driver.
+
+The node is one of a pair at the steady state, so it sends in half of the slots and decodes its
+peer and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if
+an overflow loses its samples. The baseline is the burst's own time on the air. The peer and both
+stand-ins share the machine with the node, and its CPU time includes its own stand-in's.
+
+With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+from gnuradio.sale.phy.slot_fit import burst_time_s
+
+from sale_cli.printing import print_table
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.radios.air import Air, build_stand_ins
+
+CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6)]
+FAULTS = ("missed_slots", "late_bursts", "underflows")
+
+
+def cpu_s(node):
+    return sum(psutil.Process(node.process.pid).cpu_times()[:2])
+
+
+def measure(air, seconds, slot_s, samp_rate, *flags):
+    flags = ["--slot-time", slot_s, "--samp-rate", samp_rate, *flags]
+    node = air.start_node(1, "usrp", *flags, hears=[1, 2], ppm=2)
+    air.start_node(2, "usrp", *flags, hears=[1], ppm=-2)
+    air.wait_until(lambda: node.latest["frame"] >= 40)
+    before, used_s, began_s = node.latest, cpu_s(node), time.monotonic()
+    time.sleep(seconds)
+    after, used_s = node.latest, cpu_s(node) - used_s
+
+    def count(*names):
+        return sum(after[name] - before[name] for name in names)
+
+    slots = count("slots", "missed_slots")
+    lost_s = sum(event.value for event in node.events("overflow") if event.time_s > began_s)
+    missed = count(*FAULTS) + round(lost_s / slot_s)
+    return [
+        f"{slot_s * 1e3:g}",
+        f"{samp_rate / 1e6:g}",
+        f"{burst_time_s(250, samp_rate) * 1e3:.3f}",
+        slots,
+        f"{missed} ({missed / slots:.3%})",
+        count("overflows"),
+        f"{count('packets_sent') / slots:.3f}",
+        f"{count('packets_heard') / slots:.3f}",
+        f"{used_s / seconds:.0%}",
+    ]
+
+
+def main():
+    cases = [(*map(float, sys.argv[1:4]), *sys.argv[4:])] if sys.argv[1:] else CASES
+    rows = []
+    # The medium is kept in memory, where no disk can hold it up.
+    with tempfile.TemporaryDirectory() as built:
+        stand_ins = build_stand_ins(Path(built))
+        for case in cases:
+            with (
+                tempfile.TemporaryDirectory(dir="/dev/shm") as folder,
+                Air(stand_ins, Path(folder)) as air,
+            ):
+                rows.append(measure(air, *case))
+    headings = "slot (ms),Msps,burst (ms),slots,missed,overflows,sent,heard,CPU"
+    print_table(headings.split(","), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""The collision channel as a block, for a whole network in one flowgraph."""
+
+import functools
+from collections.abc import Sequence
+
+import networkx as nx
+from gnuradio.sale import messages
+from gnuradio.sale.lockstep.pacer import Pacer
+from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+
+from sale_mac.errors import InputError, check_range
+from sale_sim.packet_network import Bursts, PacketChannel, Reception
+from sale_sim.world import World
+
+MAX_NODES = 32
+_EXCHANGE_SLOTS = 25
+
+
+class collision_channel(MessageBlock):
+    """Each node has a pair of ports, `tx0` and `rx0` and so on, and `links` pairs their numbers.
+
+    Time moves on when every MAC has answered, and no faster than `slot_time_s`.
+    """
+
+    def __init__(
+        self,
+        nodes: int,
+        links: Sequence[tuple[int, int]],
+        *,
+        slot_time_s: float = 0.001,
+        loss: float = 0.0,
+    ) -> None:
+        super().__init__("collision_channel")
+        check_range("the number of nodes", nodes, 2, MAX_NODES)
+        check_range("the slot time in seconds", slot_time_s, 1e-6, 0.02)
+        check_range("the loss", loss, 0, 1)
+        graph = nx.empty_graph(nodes)
+        for link in links:
+            if len(set(link) & set(graph)) != 2 or len(link) != 2:
+                raise InputError(f"a link joins two nodes from 0 to {nodes - 1}, unlike {link}")
+            graph.add_edge(*link)
+        world = World(graph, loss=loss)
+        world.advance()
+        self._channel = PacketChannel(world, _EXCHANGE_SLOTS, seed=0)
+        self._pacer = Pacer(slot_time_s)
+        self._nodes = range(nodes)
+        self._first_slot = 0
+        self._sent: dict[int, Bursts] = {}
+        for node in self._nodes:
+            self.add_input(f"tx{node}", functools.partial(self._on_batch, node))
+            self.add_output(f"rx{node}")
+
+    def start(self) -> bool:
+        self._begin_exchange(dict.fromkeys(self._nodes, Reception([], 0, 0)))
+        return True
+
+    def _on_batch(self, node: int, message: Pmt) -> None:
+        bursts, _ = messages.read_bursts(message)
+        timed = [(slot, packet) for slot, packet in bursts if slot is not None]
+        if len(timed) < len(bursts):
+            raise MalformedMessage("a packet needs a slot")
+        self._sent[node] = timed
+        if len(self._sent) == len(self._nodes):
+            receptions, _ = self._channel.carry(self._first_slot, _EXCHANGE_SLOTS, self._sent)
+            self._pacer.let_pass(_EXCHANGE_SLOTS)
+            self._first_slot += _EXCHANGE_SLOTS
+            self._begin_exchange(receptions)
+
+    def _begin_exchange(self, receptions: dict[int, Reception]) -> None:
+        self._sent = {}
+        for node, (bursts, listened, idle) in receptions.items():
+            tick = Tick(self._first_slot, _EXCHANGE_SLOTS, listened, idle, batch=True)
+            self.publish(f"rx{node}", messages.make_batch(bursts, tick))

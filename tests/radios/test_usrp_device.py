@@ -1,0 +1,42 @@
+"""What a USRP node asks of its device, and says when the device will not do."""
+
+import pytest
+
+SLOW = ["--samp-rate", 5e5, "--lead-time", 0.25, "--frame-slots", 20]
+
+
+def test_a_listener_never_opens_its_transmitter(air):
+    talker = air.start_node(1, "usrp", *SLOW, "--start-map", 0.3, hears=[2])
+    listener = air.start_node(2, "usrp", *SLOW, "--receive-only", "--rx-gain", 31, hears=[1])
+    air.wait_until(lambda: listener.latest["degree"] == 1 and listener.latest["sync"] == "locked")
+    assert listener.latest["packets_sent"] == talker.latest["packets_heard"] == 0
+    assert not listener.events("tx_opened", "tx_gain", "burst")
+    assert [event.value for event in listener.events("rx_gain")] == [31]
+    assert [event.value for event in talker.events("tx_gain")] == [0]
+
+    talker.unplug()
+    assert talker.finish() == 1
+    assert "Error: the USRP stopped answering; check its cable and power" in talker.errors
+    assert "Traceback" not in talker.errors
+
+
+@pytest.mark.parametrize(
+    ("flags", "fault", "status", "message"),
+    [
+        ([], ".unplugged", 1, "no USRP found"),
+        (["--sync", "pps"], ".no_reference", 1, "does not lock to its 10 MHz reference"),
+        (["--sync", "pps"], ".no_pulse", 1, "sees no pulse per second"),
+        (["--samp-rate", 3e6], None, 2, "try 3030303.03, on every node"),
+        (["--freq", 915], None, 2, "receive frequency must be from 70000000 to 6000000000"),
+        (["--tx-gain", 90], None, 2, "transmit gain must be from 0 to 76"),
+        (["--tx-antenna", "RX2"], None, 2, "no transmit antenna 'RX2'; try TX/RX"),
+    ],
+)
+def test_a_device_that_will_not_do_gets_a_plain_message(air, flags, fault, status, message):
+    if fault:
+        (air.folder / f"1{fault}").touch()
+    node = air.start_node(1, "usrp", *flags)
+    assert (node.finish(), node.output) == (status, [])
+    assert message in node.errors.partition("Error: ")[2]
+    assert "Traceback" not in node.errors
+    assert not node.events("tx_opened")

@@ -22,7 +22,8 @@ from sale_mac.node import DEFAULT_FRAME_SLOTS
 from sale_mac.packet import PacketCodec
 from sale_mac.policy import MAX_MAP
 from sale_sim.trace import read_trace
-from tests.traffic.testbed import SALE, Pair, pair_in, wait_until
+from tests.support.processes import SALE, wait_until
+from tests.traffic.testbed import Pair, pair_in
 
 SLOTS_PER_S = 1000
 CAPACITY_BIT_S = round(8 * MAX_MAP * (1 - MAX_MAP) * PacketCodec().body_bytes * SLOTS_PER_S)

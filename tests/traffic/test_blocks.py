@@ -7,19 +7,21 @@ from contextlib import ExitStack, closing
 import pmt
 import pytest
 import zmq
-from gnuradio import blocks, gr, sale
+from gnuradio import sale
 from gnuradio.sale import messages
 from gnuradio.sale.sockets import Connection
 
 from sale_mac.errors import InputError, SaleError
-from tests.traffic.testbed import Host, wait_until
+from tests.support.flowgraphs import Bench, pdu, post
+from tests.support.processes import wait_until
+from tests.traffic.testbed import Host
 
 STARTS_AND_STOPS = """
-import sys, time, psutil
+import sys, threading, time, psutil
 from gnuradio import gr, sale
 
 def resources():
-    return psutil.Process().num_threads(), psutil.Process().num_fds()
+    return psutil.Process().num_threads(), psutil.Process().num_fds(), threading.active_count()
 
 mac, folder = sale.sale_mac(1), sys.argv[1]
 flowgraph = gr.top_block()
@@ -43,18 +45,6 @@ assert opened > before
 """
 
 
-def post(block, port, message):
-    block.to_basic_block()._post(pmt.intern(port), message)
-
-
-@pytest.fixture
-def flowgraph():
-    top_block = gr.top_block()
-    yield top_block
-    top_block.stop()
-    top_block.wait()
-
-
 @pytest.fixture
 def udp():
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:
@@ -69,18 +59,15 @@ def test_stopping_leaves_no_thread_or_descriptor(tmp_path):
     assert result.stderr == ""
 
 
-def test_the_udp_block_outlives_a_malformed_message_and_a_restart(flowgraph, udp):
-    flowgraph.port = port = sale.udp_port(out_port=udp.getsockname()[1])
-    flowgraph.sink = blocks.message_debug()
-    flowgraph.msg_connect(port, "out", flowgraph.sink, "store")
+def test_the_udp_block_outlives_a_malformed_message_and_a_restart(udp):
+    bench, port = Bench(), sale.udp_port(out_port=udp.getsockname()[1])
+    bench.record(port, "out")
     for run in (1, 2):
-        flowgraph.start()
-        post(port, "in", pmt.from_long(3))
-        post(port, "in", messages.make_pdu(b"still here", {}))
-        assert udp.recv(100) == b"still here"
+        with bench.running():
+            post(port, "in", pmt.from_long(3))
+            post(port, "in", pdu(b"still here"))
+            assert udp.recv(100) == b"still here"
         assert port.malformed == run
-        flowgraph.stop()
-        flowgraph.wait()
 
 
 def test_what_cannot_be_opened_is_named(udp, tmp_path):
@@ -94,17 +81,16 @@ def test_what_cannot_be_opened_is_named(udp, tmp_path):
         sale.pcap_writer(str(tmp_path / "missing" / "out.pcap"))
 
 
-def test_a_monitor_that_never_reads_holds_nothing_up(flowgraph, tmp_path):
-    with closing(Connection(zmq.SUB, f"ipc://{tmp_path}/monitor", bind=True)) as monitor:
+def test_a_monitor_that_never_reads_holds_nothing_up(tmp_path):
+    endpoint = f"ipc://{tmp_path}/monitor"
+    bench, publisher = Bench(), sale.stats_publisher(endpoint=endpoint)
+    bench.wire(sale.sale_mac(1), "stats", publisher, "stats")
+    statistics = messages.to_pmt({"filler": "x" * 4000})
+    with closing(Connection(zmq.SUB, endpoint, bind=True)) as monitor, bench.running():
         monitor.socket.subscribe(b"")
-        flowgraph.publisher = publisher = sale.stats_publisher(endpoint=monitor.endpoint)
-        flowgraph.mac = sale.sale_mac(1)
-        flowgraph.msg_connect(flowgraph.mac, "stats", publisher, "stats")
-        flowgraph.start()
-        statistics = messages.to_pmt({"filler": "x" * 4000})
         wait_until(lambda: post(publisher, "stats", statistics) or monitor.socket.poll(0))
         for _ in range(5000):  # far more than every buffer on the way holds
             post(publisher, "stats", statistics)
         post(publisher, "stats", pmt.from_long(3))
         wait_until(lambda: publisher.malformed == 1)
-        assert publisher.failure is None
+    assert publisher.failure is None

@@ -12,7 +12,8 @@ from sale_mac.header import Header
 from sale_mac.packet import Packet, PacketCodec
 from sale_mac.transport import wire
 from sale_sim.capture import DISSECTOR, Capture
-from tests.traffic.testbed import SALE, pair_in
+from tests.support.processes import sale
+from tests.traffic.testbed import pair_in
 
 SEGMENT = wire.Segment(
     0xBEEF, 300, 4, (wire.Piece(False, True, b"end"), wire.Piece(True, True, b""))
@@ -118,14 +119,12 @@ def test_a_closed_capture_carries_on_where_it_was(tmp_path):
 
 def loopback(folder, *options, **run_options):
     (folder / "pair.edges").write_text("1 2\n")
-    command = [*SALE, "loopback", "pair.edges", "--json", *options]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, **run_options)
+    return sale("loopback", "pair.edges", *options, cwd=folder, **run_options)
 
 
 @pytest.mark.parametrize("phy", ["packet", "iq"])
 def test_loopback_captures_every_packet_for_the_installed_dissector(tmp_path, phy):
-    install = [*SALE, "dissector", "--install"]
-    subprocess.run(install, env=os.environ | {"HOME": str(tmp_path)}, check=True)
+    sale("dissector", "--install", env=os.environ | {"HOME": str(tmp_path)}, check=True)
     result = loopback(tmp_path, "--phy", phy, "--frames", "8", "--pcap", "run.pcap")
     assert result.returncode == 0, result.stderr
     rows = tshark(tmp_path / "run.pcap", "sale.source", "sale.sequence", home=tmp_path)

@@ -4,7 +4,6 @@ import json
 import shutil
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 from gnuradio.sale.host.settings import HostSettings
@@ -12,9 +11,8 @@ from gnuradio.sale.host.subnet import Subnet, destination_of
 
 from sale_mac.errors import InputError
 from sale_mac.packet import BROADCAST
-from tests.traffic.testbed import SALE, Host, pair_in, wait_until
-
-ROOT = Path(__file__).parents[2]
+from tests.support.processes import ROOT, SALE, wait_until
+from tests.traffic.testbed import Host, pair_in
 
 UDP_SEND = """
 import socket, sys
@@ -40,6 +38,10 @@ def replies(host, destination, count=5, size=1200):
     return sum(f"bytes from {destination}" in host.run(*ping).stdout for _ in range(count))
 
 
+def wait_for_reply(host, destination):
+    wait_until(lambda: host.run("ping", "-c1", "-W1", destination, check=False).returncode == 0)
+
+
 def listen(host, greet_port=9):
     listener = host.start(sys.executable, "-c", UDP_RECEIVE, greet_port)
     assert listener.stdout.readline() == "ready\n"
@@ -60,7 +62,7 @@ def test_ping_needs_no_routes_and_resumes_after_a_restart(tmp_path):
         node.wait()
         assert not two.has_interface("sale0")
         pair.start_ip_nodes(2)
-        wait_until(lambda: not one.run("ping", "-c1", "-W1", "10.0.0.2", check=False).returncode)
+        wait_for_reply(one, "10.0.0.2")
         assert replies(one, "10.0.0.2") == 5
 
 
@@ -101,13 +103,14 @@ def test_gnu_radios_own_tun_and_socket_blocks_work_on_the_app_ports(tmp_path):
         grc = ROOT / "flowgraphs/stock_tun_and_socket.grc"
         one.run(*environment, sys.executable, shutil.which("grcc"), "-o", tmp_path, grc)
         for address, host in pair.hosts.items():
-            options = ["--address", address, "--peer", 3 - address, "--endpoint", pair.endpoint]
+            options = ["--node-id", address, "--peer", 3 - address, "--channel", pair.endpoint]
             host.start(*environment, sys.executable, tmp_path / f"{grc.stem}.py", *options)
         for address, host in pair.hosts.items():
             wait_for_port(host, 52001)
             wait_until(lambda host=host: "tun0" in host.run("ip", "link").stdout)
             host.run("ip", "address", "add", f"10.0.0.{address}/24", "dev", "tun0")
             host.run("ip", "link", "set", "tun0", "up")
+        wait_for_reply(one, "10.0.0.2")  # The stock block loses what comes before the start.
         assert replies(one, "10.0.0.2", count=3) == 3
         arrivals = listen(two, greet_port=52001)
         one.run(sys.executable, "-c", UDP_SEND, 52001, 1000)

@@ -1,7 +1,5 @@
 """Offered loads in the simulator."""
 
-import json
-import subprocess
 
 import networkx as nx
 import pytest
@@ -9,7 +7,7 @@ import pytest
 from sale_mac.errors import InputError
 from sale_sim import simulate
 from sale_sim.load import Load, simulate_load
-from tests.traffic.testbed import SALE
+from tests.support.processes import sale, sale_json
 
 PAIR = nx.path_graph([1, 2])
 PAIR_BYTES_PER_SLOT = 0.25 * 220
@@ -63,8 +61,8 @@ def test_an_impossible_load_is_refused(load):
 
 
 def test_the_command_reports_the_load():
-    command = [*SALE, "sim", "ten-users", "--frames", "40", "--load", "0.02", "--flow", "7,8"]
-    summary = json.loads(subprocess.check_output([*command, "--json"]))
+    command = ["sim", "ten-users", "--frames", "40", "--load", "0.02", "--flow", "7,8"]
+    summary = sale_json(*command)
     assert summary["config"]["load"] == {"rate": 0.02, "payload_bytes": 200, "flows": [[7, 8]]}
     assert [node["id"] for node in summary["nodes"] if node["goodput_bytes_per_slot"]] == [7]
-    assert f"{summary['traffic']['offered']} offered" in subprocess.check_output(command, text=True)
+    assert f"{summary['traffic']['offered']} offered" in sale(*command).stdout

@@ -1,7 +1,6 @@
 import io
 import json
 import signal
-import subprocess
 import time
 from contextlib import closing
 
@@ -16,7 +15,8 @@ from rich.console import Console
 
 from sale_cli.monitor_table import monitor_table
 from sale_sim.trace import read_trace
-from tests.traffic.testbed import SALE, pair_in, wait_until
+from tests.support.processes import SALE, refusal, wait_until
+from tests.traffic.testbed import pair_in
 
 FIELDS = {"format": 1, "id": 1, "frame": 1, "degree": 3, "parent": 8, "map": 0.25, "rim": 1.91}
 
@@ -144,5 +144,5 @@ def test_a_trace_never_replaces_the_key(tmp_path):
     key = tmp_path / "key"
     key.write_text("a secret of more than sixteen bytes")
     options = ["--bind", f"ipc://{tmp_path}/m", "--curve-key-file", key, "--trace", key]
-    assert subprocess.run([*SALE, "monitor", *options], timeout=60).returncode == 2
+    assert "will not write" in refusal("monitor", *options)
     assert key.read_text().startswith("a secret")

@@ -157,6 +157,17 @@ def test_giving_up_is_counted_and_the_link_recovers():
     assert air.payloads(2) == [numbered(2, 1500)]
 
 
+def test_a_destination_that_appears_at_the_last_moment_gets_every_try():
+    air = Air([1, 2], patience_slots=1)
+    air.nodes[1].offer(2, numbered(1, 1500))
+    for slot in range(RETRY_LIMIT - 1):
+        air.nodes[1].fill(slot)
+    air.slot = RETRY_LIMIT
+    air.nodes[1].accept(2, air.epochs[2], BROADCAST, b"", air.slot)
+    air.drain()
+    assert air.payloads(2) == [numbered(1, 1500)]
+
+
 @pytest.mark.parametrize("ever_heard", [True, False])
 def test_a_dead_destination_does_not_hold_up_a_live_one(ever_heard):
     def delivered(flood_the_dead):

@@ -2,22 +2,13 @@
 
 import os
 import subprocess
-import sys
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-SALE = (sys.executable, "-m", "sale_cli")
+from tests.support.processes import PATIENCE_S, SALE, wait_until
+
 _PATH = f"{os.environ['PATH']}:/usr/sbin:/sbin"
-
-
-def wait_until(condition, timeout_s=60):
-    deadline_s = time.monotonic() + timeout_s
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s, "the condition never came true"
-        time.sleep(0.02)
-    return result
 
 
 class Host:
@@ -38,7 +29,7 @@ class Host:
 
     def run(self, *command, check=True) -> subprocess.CompletedProcess:
         process = self.start(*command, stderr=subprocess.PIPE)
-        output, errors = process.communicate(timeout=150)
+        output, errors = process.communicate(timeout=PATIENCE_S)
         assert process.returncode == 0 or not check, output + errors
         return subprocess.CompletedProcess(command, process.returncode, output, errors)
 

@@ -54,6 +54,7 @@ class UnicastSender:
             # Its last life may have delivered these, so sending them again could double them.
             self._abandon("dropped_peer_restarted")
             self._peer_tag = tag
+            self._progress_at = self._progress_at._replace(packets=self._tries)
 
     def is_urgent(self, now: Moment) -> bool:
         """Whether this sender has a better use for a packet than a repeat on spec."""

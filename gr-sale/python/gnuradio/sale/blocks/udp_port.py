@@ -7,6 +7,7 @@ from gnuradio.sale.host.port_block import Device, PortBlock
 from sale_mac.errors import InputError, SaleError, check_range
 
 _LOOPBACK = "127.0.0.1"
+_BUFFER_BYTES = 2**20  # The usual size would lose part of a burst that the MAC has room for.
 
 
 class udp_port(PortBlock):
@@ -27,6 +28,7 @@ class udp_port(PortBlock):
     def open_device(self) -> Device:
         udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         udp.setblocking(False)
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
         try:
             udp.bind((_LOOPBACK, self._in_port))
         except OSError as error:

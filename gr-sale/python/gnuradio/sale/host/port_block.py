@@ -16,7 +16,9 @@ from sale_mac.errors import SaleError
 MAX_READS_PER_S = 5000
 """A message port has no back-pressure, so a flood is left for the kernel to drop and count."""
 
-_BURST = 100
+# Waking for each datagram of a flood would cost the node more than the datagrams do.
+_READ_EVERY_S = 0.005
+_BURST = round(MAX_READS_PER_S * _READ_EVERY_S)
 _LARGEST_DATAGRAM_BYTES = 65536
 _CHECK_STOP_EVERY_MS = 100
 
@@ -32,9 +34,9 @@ class PortBlock(MessageBlock):
         """How many payloads had no route, or were refused by the host."""
         # Opened now so that errors reach the caller. GNU Radio swallows those of `start`.
         self._device: Device | None = self.open_device()
-        self._lock = threading.Lock()
+        self._writing = threading.Lock()
         self._stopping = threading.Event()
-        self._reader: threading.Thread | None = None
+        self._reading = threading.Lock()
         self.add_input("in", self._on_pdu)
         self.add_output("out")
 
@@ -61,23 +63,22 @@ class PortBlock(MessageBlock):
             self.fail(error)
             return True
         self._stopping.clear()
-        self._reader = threading.Thread(target=self._read, args=[self._device], daemon=True)
-        self._reader.start()
+        self._reading.acquire()
+        threading.Thread(target=self._read, args=[self._device], daemon=True).start()
         return True
 
     def stop(self) -> bool:
         self._stopping.set()
-        if self._reader:
-            self._reader.join()
-        with self._lock:
+        # Not Thread.join, which would leave this GNU Radio thread on record in `threading`.
+        with self._reading, self._writing:
             if self._device:
                 self._device.close()
-            self._device = self._reader = None
+            self._device = None
         return True
 
     def _on_pdu(self, message: Pmt) -> None:
         payload, _ = messages.read_pdu(message)
-        with self._lock:
+        with self._writing:
             try:
                 if self._device:
                     self.write(self._device, payload)
@@ -90,18 +91,19 @@ class PortBlock(MessageBlock):
         try:
             while not self._stopping.is_set():
                 poller.poll(_CHECK_STOP_EVERY_MS)
-                started_s = time.monotonic()
-                count = self._read_burst(device)
-                self._stopping.wait(started_s + count / MAX_READS_PER_S - time.monotonic())
+                next_read_s = time.monotonic() + _READ_EVERY_S
+                self._read_burst(device)
+                self._stopping.wait(next_read_s - time.monotonic())
         except OSError as error:
             self.fail(SaleError(f"{self.name()} can no longer read: {error.strerror}"))
+        finally:
+            self._reading.release()
 
-    def _read_burst(self, device: Device) -> int:
-        for count in range(_BURST):
+    def _read_burst(self, device: Device) -> None:
+        for _ in range(_BURST):
             try:
                 payload = os.read(device.fileno(), _LARGEST_DATAGRAM_BYTES)
             except BlockingIOError:
-                return count
+                return
             if (meta := self.meta_for(payload)) is not None:
                 self.publish("out", messages.make_pdu(payload, meta))
-        return _BURST

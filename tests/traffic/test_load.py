@@ -1,6 +1,5 @@
 """Offered loads in the simulator."""
 
-
 import networkx as nx
 import pytest
 

@@ -1,9 +1,9 @@
 """The shortest slot that one USRP node holds, on the real gr-uhd over the stand-in driver.
 
-The node is one of a pair at the steady state, so it sends in half of the slots and decodes its
-peer and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if
-an overflow loses its samples. The baseline is the burst's own time on the air. The peer and both
-stand-ins share the machine with the node, and its CPU time includes its own stand-in's.
+The node leads a pair at the steady state, so it sends in half of the slots, and decodes its peer
+and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if an
+overflow loses its samples. The baseline is the burst's own time on the air. The peer shares the
+machine, so it is deaf to save work. The node's CPU time includes its stand-in's.
 
 With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
 """
@@ -21,7 +21,7 @@ from sale_cli.printing import print_table
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.radios.air import Air, build_stand_ins
 
-CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6)]
+CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6), (10, 0.0004, 6.25e6), (10, 0.00025, 10e6)]
 FAULTS = ("missed_slots", "late_bursts", "underflows")
 
 
@@ -31,8 +31,9 @@ def cpu_s(node):
 
 def measure(air, seconds, slot_s, samp_rate, *flags):
     flags = ["--slot-time", slot_s, "--samp-rate", samp_rate, *flags]
+    peer = air.start_node(2, "usrp", *flags, "--policy", "fixed", "--start-map", 0.5, ppm=-2)
+    air.wait_until(lambda: peer.latest["frame"])
     node = air.start_node(1, "usrp", *flags, hears=[1, 2], ppm=2)
-    air.start_node(2, "usrp", *flags, hears=[1], ppm=-2)
     air.wait_until(lambda: node.latest["frame"] >= 40)
     before, used_s, began_s = node.latest, cpu_s(node), time.monotonic()
     time.sleep(seconds)
@@ -48,6 +49,7 @@ def measure(air, seconds, slot_s, samp_rate, *flags):
         f"{slot_s * 1e3:g}",
         f"{samp_rate / 1e6:g}",
         f"{burst_time_s(250, samp_rate) * 1e3:.3f}",
+        round(seconds),
         slots,
         f"{missed} ({missed / slots:.3%})",
         count("overflows"),
@@ -69,7 +71,7 @@ def main():
                 Air(stand_ins, Path(folder)) as air,
             ):
                 rows.append(measure(air, *case))
-    headings = "slot (ms),Msps,burst (ms),slots,missed,overflows,sent,heard,CPU"
+    headings = "slot (ms),Msps,burst (ms),seconds,slots,missed,overflows,sent,heard,CPU"
     print_table(headings.split(","), rows)
 
 

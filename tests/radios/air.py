@@ -153,7 +153,7 @@ class Air:
         }
         with files.with_suffix(".out").open("w") as out, files.with_suffix(".err").open("w") as err:
             process = subprocess.Popen(
-                [*ISOLATED, *map(str, command)],
+                [*ISOLATED, "env", "--default-signal", *map(str, command)],
                 env=environment,
                 stdin=subprocess.PIPE,
                 stdout=out,

@@ -44,7 +44,7 @@ def test_a_pair_exchanges_payloads_with_every_burst_in_its_slot(air):
         assert not node.events("burst_cut")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
 def test_the_transmitter_is_off_after_an_exit_in_mid_burst(air, number):
     flags = ["--policy", "fixed", "--start-map", 1, "--tx-amp", "--tx-gain", 7, "--lna-gain", 24]
     node = air.start_node(1, "hackrf", *flags)

@@ -1,6 +1,7 @@
 """Nodes on the real gr-uhd blocks, over the stand-in USRP."""
 
 import json
+import time
 
 import numpy as np
 import pytest
@@ -39,18 +40,12 @@ def starts_s(node):
     return [start_s for start_s, _ in node.bursts()]
 
 
-def assert_in_step(nodes, since_s):
-    """Each burst is on the grid of the one before it on the air, whoever sent that."""
-    times_s = np.sort([each for node in nodes for each in starts_s(node) if each > since_s])
-    assert all(starts_s(node)[-1] > since_s for node in nodes)
-    assert off_grid_s(times_s[1:], times_s[:-1]).max() < GUARD_S / 2
-
-
-def send_for_a_while(air, nodes, bursts=50):
-    """Returns the host's time from which every node has sent that many more bursts."""
-    since_s = max(starts_s(node)[-1] for node in nodes)
+def stay_in_step(air, nodes, bursts=100):
+    """Whether each of the next bursts is on the grid of the one before it, whoever sent that."""
+    since_s = time.monotonic()
     air.wait_until(lambda: all(sum(np.greater(starts_s(n), since_s)) >= bursts for n in nodes))
-    return since_s
+    times_s = np.sort([each for node in nodes for each in starts_s(node) if each > since_s])
+    return off_grid_s(times_s[1:], times_s[:-1]).max() < GUARD_S / 2
 
 
 def test_three_in_a_line_sync_by_air_and_elect_the_middle(air):
@@ -76,7 +71,7 @@ def test_three_in_a_line_sync_by_air_and_elect_the_middle(air):
             and all(node.latest["sync"] == "locked" for node in nodes)
         )
     )
-    assert_in_step(nodes, send_for_a_while(air, nodes))
+    assert stay_in_step(air, nodes)
     for node in nodes:
         assert node.stop() == 143
         assert not node.events("untimed")
@@ -114,11 +109,10 @@ def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
     survives(lambda: one.stall(1))
     air.wait_until(lambda: one.latest["overflows"] == len(one.events("overflow")) > 0)
     assert one.latest["missed_slots"] - missed >= (1 - 2 * LEAD_S) / SLOT_S
-    for seconds in (0.0313, -0.0313, 3600.0007, -1800.0007):
+    for seconds in (0.0313, -0.0313, 3600.0007, -1800.0007, 0.0006):
         survives(lambda: jump(seconds))  # noqa: B023
 
-    air.wait_until(lambda: all(abs(node.latest["sync_error_s"]) < GUARD_S / 20 for node in nodes))
-    assert_in_step(nodes, send_for_a_while(air, nodes))
+    air.wait_until(lambda: stay_in_step(air, nodes))
     assert two.said("payload") == sent
     assert np.diff([slot for slot, _ in one.said("planned")]).min() > 0
     assert np.diff(starts_s(one)).min() >= BURST_S

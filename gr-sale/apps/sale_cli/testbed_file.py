@@ -26,7 +26,7 @@ def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | 
     try:
         table = tomllib.loads(read_text(path, max_bytes=MAX_TESTBED_BYTES))
         version = table.pop("format", TESTBED_FORMAT)
-        if version != TESTBED_FORMAT:
+        if str(version) != str(TESTBED_FORMAT):
             raise InputError(f"it has format {version!r}; this gr-sale reads {TESTBED_FORMAT}")
         tables = _node_tables(table.pop("node", {}))
         shared = _read_values(table, by_key, path.parent, "")

@@ -1,3 +1,4 @@
+import signal
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from pathlib import Path
@@ -71,6 +72,9 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     require_gnuradio()
     from gnuradio.sale.node_flowgraph import NodeFlowgraph
 
+    # A dropped ssh session must switch the transmitter off as SIGTERM does, unless under nohup.
+    if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
     flowgraph = NodeFlowgraph(settings, plan)
     config = asdict(settings) | {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
     if settings.is_on_samples:

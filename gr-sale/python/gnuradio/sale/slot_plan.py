@@ -48,6 +48,8 @@ def plan_slots(settings: NodeSettings) -> SlotPlan:
         check_range("the slot time in seconds", settings.slot_time_s, 1e-5, 10)
     plan = {"zmq": _plan_zmq, "usrp": _plan_usrp, "hackrf": _plan_hackrf}[settings.radio](settings)
     check_range("the number of slots in a frame", plan.frame_slots, 1, MAX_FRAME_SLOTS)
+    if not settings.is_on_samples:
+        return plan
     check_range("the lead time in seconds", plan.lead_time_s, 0, 60)
     fit_guard_s(plan.slot_time_s, None, plan.packet_bytes, settings.samp_rate, settings.fec)
     if plan.lead_time_s < (least_s := 2 * plan.min_lead_s):

@@ -7,7 +7,7 @@ from gnuradio.sale.radios.usrp_clock import set_clock
 from gnuradio.sale.radios.usrp_gate import UsrpGate
 
 # Passing on each packet as it comes would wake Python a thousand times a second or more.
-_RECEIVE_BATCH_S = 0.005
+_RECEIVE_BATCH_S = 0.01
 
 
 class usrp_radio(gr.hier_block2):

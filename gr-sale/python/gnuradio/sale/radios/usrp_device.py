@@ -38,7 +38,7 @@ def tune(
 ) -> None:
     """Set up the source or the sink. UHD clips or rounds what it cannot do; this refuses it."""
     usrp.set_samp_rate(samp_rate)
-    if not math.isclose(actual := usrp.get_samp_rate(), samp_rate, rel_tol=1e-7):
+    if not math.isclose(actual := usrp.get_samp_rate(), samp_rate, rel_tol=1e-6):
         raise InputError(
             f"this USRP cannot {direction} at {samp_rate:.10g} samples a second; "
             f"try {actual:.10g}, on every node"

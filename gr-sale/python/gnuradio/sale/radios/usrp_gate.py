@@ -16,6 +16,7 @@ from sale_mac.errors import SaleError
 from sale_mac.sync import NS_PER_S
 
 _POLL_S = 0.05
+_RETAG_S = 2
 # A burst with less time than this cannot cross the bus.
 _LEAST_LEAD_NS = 500_000
 # Far more than two crystals drift apart between polls.
@@ -37,6 +38,7 @@ class UsrpGate(MessageBlock):
         self._source = source
         self._faults: Counter[str] = Counter()
         self._device_minus_host_ns = self._measure_offset_ns()[1]
+        self._retag_due_s = 0.0
         self._stopping = threading.Event()
         self._polling = threading.Lock()
         self.add_input("tx", self._on_burst)
@@ -105,8 +107,10 @@ class UsrpGate(MessageBlock):
             self._device_minus_host_ns = self._measure_offset_ns()[1]
         else:
             self._device_minus_host_ns += step_ns
-        if abs(step_ns) > _JUMP_NS:
-            # The source does not notice that the clock was set, until asked for a new rx_time.
+        # The source does not notice that the clock was set. Nor is a count of samples exact for
+        # long, if the device's rate is a hair off.
+        if abs(step_ns) > _JUMP_NS or time.monotonic() > self._retag_due_s:
+            self._retag_due_s = time.monotonic() + _RETAG_S
             self.publish("command", messages.to_pmt({"tag": True}))
 
     def _measure_offset_ns(self) -> tuple[int, int]:

@@ -14,14 +14,15 @@ from sale_sim.plot.series import collect
 from sale_sim.plot.traces import draw_traces
 from sale_sim.settings import RunSettings
 from sale_sim.topology import load_topology, random_graph, shape
-from tests.paper.commands import sale
+from tests.paper.in_process import invoke
+from tests.support.processes import sale
 
 TEN_USERS = load_topology("ten-users")
 
 
 @pytest.fixture
 def trace(tmp_path):
-    sale("sim", "ten-users", "--frames", 50, "--trace", tmp_path / "sim.jsonl")
+    invoke("sim", "ten-users", "--frames", 50, "--trace", tmp_path / "sim.jsonl")
     return tmp_path / "sim.jsonl"
 
 
@@ -47,7 +48,7 @@ def texts(svg):
     ],
 )
 def test_each_picture_in_some_format(tmp_path, arguments, suffix, start):
-    sale("plot", *arguments, "-o", tmp_path / f"picture.{suffix}")
+    invoke("plot", *arguments, "-o", tmp_path / f"picture.{suffix}")
     assert (tmp_path / f"picture.{suffix}").read_bytes().startswith(start)
 
 
@@ -69,8 +70,18 @@ def test_a_cut_off_trace_lies_over_a_whole_one(trace, tmp_path):
     whole, short = draw_traces([str(trace), str(cut)], [1]).axes[1].lines
     assert (len(whole.get_xdata()), len(short.get_xdata())) == (50, 20)
     assert whole.get_linestyle() != short.get_linestyle()
-    sale("plot", "trace", trace, cut, "-o", tmp_path / "both.svg")
+    invoke("plot", "trace", trace, cut, "-o", tmp_path / "both.svg")
     assert " _cut$x$.jsonl" in texts(tmp_path / "both.svg")
+
+
+def test_a_loopback_trace_lies_exactly_on_the_simulators(tmp_path):
+    (tmp_path / "pair.txt").write_text("1 2")
+    traces = [str(tmp_path / name) for name in ("sim", "loopback")]
+    for command, path in zip(("sim", "loopback"), traces, strict=True):
+        assert sale(command, tmp_path / "pair.txt", "--frames", 15, "--trace", path).returncode == 0
+    under, over = draw_traces(traces, [2]).axes[2].lines
+    assert len(over.get_xydata()) == 15
+    np.testing.assert_equal(under.get_xydata(), over.get_xydata())
 
 
 def test_a_monitors_trace_breaks_where_a_node_was_away_or_restarted(tmp_path):
@@ -92,7 +103,7 @@ def test_a_long_or_crowded_trace_takes_bounded_memory():
 
 def test_names_stay_text(tmp_path):
     (tmp_path / "names.csv").write_text("from,to\n$\\frac{$,<b>&amp;\n")
-    sale("plot", "graph", tmp_path / "names.csv", "-o", tmp_path / "graph.svg")
+    invoke("plot", "graph", tmp_path / "names.csv", "-o", tmp_path / "graph.svg")
     assert {"$\\frac{$", "<b>&amp;"} <= set(texts(tmp_path / "graph.svg"))
 
 
@@ -144,5 +155,5 @@ def test_a_failure_costs_no_file(trace, tmp_path):
         ([trace, "-o", tmp_path / "link.png"], "will not write"),
     ]:
         with pytest.raises(InputError, match=message):
-            sale("plot", "trace", *arguments)
+            invoke("plot", "trace", *arguments)
     assert picture.read_text() == "old"

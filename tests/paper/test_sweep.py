@@ -2,8 +2,6 @@ import csv
 import os
 import signal
 import socket
-import subprocess
-import time
 from contextlib import closing
 
 import psutil
@@ -16,14 +14,15 @@ from sale_sim import simulate
 from sale_sim.sweep import workers
 from sale_sim.sweep.results import ResultsFile
 from sale_sim.topology import random_graph
-from tests.paper.commands import SALE, sale, sale_json
+from tests.paper.in_process import invoke, invoke_json
+from tests.support.processes import started, wait_until
 
 GRID = "ten-users --random 12:100 --graphs 2 --seeds 2"
 GRID += " --policy sale --policy fixed --frames 40 --loss 0.1"
 
 
 def sweep(path, *more):
-    return sale_json("sweep", *GRID.split(), "-o", path, *more)
+    return invoke_json("sweep", *GRID.split(), "-o", path, *more)
 
 
 @pytest.fixture(scope="module")
@@ -31,11 +30,6 @@ def whole(tmp_path_factory):
     path = tmp_path_factory.mktemp("sweep") / "whole.csv"
     sweep(path, "--jobs", 1)
     return path.read_bytes()
-
-
-def wait_until(condition):
-    while not condition():  # pytest-timeout bounds this.
-        time.sleep(0.02)
 
 
 def test_a_row_per_run_with_that_runs_figures(whole):
@@ -57,10 +51,14 @@ def test_processes_and_a_dask_cluster_write_the_same_file(whole, tmp_path):
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
         local_directory=tmp_path,
     ) as cluster:
         sweep(tmp_path / "dask.csv", "--scheduler", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks == 12
+        for process in [psutil.Process(), *psutil.Process().children()]:
+            listening = [each for each in process.net_connections() if each.status == "LISTEN"]
+            assert {each.laddr.ip for each in listening} <= {"127.0.0.1"}
     assert (tmp_path / "local.csv").read_bytes() == (tmp_path / "dask.csv").read_bytes() == whole
 
 
@@ -85,29 +83,26 @@ def test_a_changed_graph_or_setting_is_a_new_run(tmp_path):
     added = []
     for links, frames in [("1 2", 5), ("1 2", 5), ("1 3", 5), ("1 3", 6)]:
         graph.write_text(links)
-        added.append(sale_json("sweep", graph, "--frames", frames, "--jobs", 1, "-o", out)["added"])
+        added.append(
+            invoke_json("sweep", graph, "--frames", frames, "--jobs", 1, "-o", out)["added"]
+        )
     assert added == [1, 0, 1, 1]
 
 
 @pytest.mark.parametrize("victim", ["group", "parent", "worker"])
 def test_an_interrupted_sweep_leaves_whole_rows_and_no_process(tmp_path, victim):
     path = tmp_path / "out.csv"
-    command = [*SALE, "sweep", "ten-users", "--seeds", "99999", "--jobs", "2", "-o", path]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
-        try:
-            wait_until(lambda: path.exists() and path.read_text().count("\n") > 2)
-            children = psutil.Process(process.pid).children()
-            if victim == "group":
-                os.killpg(process.pid, signal.SIGINT)
-            elif victim == "parent":
-                process.kill()
-            else:
-                next(each for each in children if "spawn_main" in str(each.cmdline())).kill()
-            errors = process.communicate()[1]  # This returns once no child holds the pipe.
-        finally:
+    arguments = "sweep", "ten-users", "--seeds", 99999, "--jobs", 2, "-o", path
+    with started(*arguments, start_new_session=True) as process:
+        wait_until(lambda: path.exists() and path.read_text().count("\n") > 2)
+        children = psutil.Process(process.pid).children()
+        if victim == "group":
+            os.killpg(process.pid, signal.SIGINT)
+        elif victim == "parent":
             process.kill()
+        else:
+            next(each for each in children if "spawn_main" in str(each.cmdline())).kill()
+        errors = process.communicate()[1]  # This returns once no child holds the pipe.
     assert process.returncode == {"group": 130, "parent": -9, "worker": 1}[victim]
     assert "Traceback" not in errors
     rows = list(csv.DictReader(path.read_text().splitlines()))
@@ -130,5 +125,5 @@ def test_another_file_or_a_busy_one_is_left_alone(tmp_path):
 def test_a_files_name_is_no_formula(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "=1+1").write_text("1 2")
-    sale("sweep", "=1+1", "--frames", 5, "--jobs", 1, "-o", "out.csv")
+    invoke("sweep", "=1+1", "--frames", 5, "--jobs", 1, "-o", "out.csv")
     assert "\n1,'=1+1,2,1," in (tmp_path / "out.csv").read_text()

@@ -207,6 +207,7 @@ def test_another_code_page_is_announced_and_can_be_named(load, caplog):
         ('1,2\n"2,3\n3,4\n', None, "line 2: a quotation"),
         (PAW_MATRIX.replace("1 0 1 0", "1 0 1"), None, "line 2: a matrix of 4"),
         (PAW_MATRIX.replace("1 0 1 0", "1 0 x 0"), None, "line 2: 'x'"),
+        ("c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", None, "looks like a matrix"),
         (PAW_MATRIX[:-8], None, "square"),
         (",a,b,c\na,0,1,0\nb,1,0,1\n", None, "square"),
         ("1 0 0\n2 abc 0\n", 5, "line 2: 'abc'"),

@@ -6,7 +6,8 @@ import pytest
 
 from sale_mac.errors import InputError
 from sale_sim.topology import load_topology, random_graph, shape, with_addresses
-from tests.paper.commands import run_process, sale
+from tests.paper.in_process import invoke
+from tests.support.processes import sale
 
 
 def test_a_random_graph_is_connected_and_links_users_within_five():
@@ -41,7 +42,7 @@ def test_a_graph_too_sparse_to_connect_is_still_made():
     ],
 )
 def test_shapes(name, degrees, tmp_path):
-    sale("topology", name, 5, "-o", tmp_path / "shape.csv")
+    invoke("topology", name, 5, "-o", tmp_path / "shape.csv")
     assert dict(load_topology(tmp_path / "shape.csv").degree) == dict(enumerate(degrees, 1))
     assert dict(shape(name, 1).degree) == {1: 0}
 
@@ -49,7 +50,7 @@ def test_shapes(name, degrees, tmp_path):
 @pytest.mark.parametrize("suffix", ["graphml", "gml", "positions"])
 def test_positions_survive_conversion(suffix, tmp_path):
     path = tmp_path / f"graph.{suffix}"
-    sale("topology", "random", 20, "--seed", 2, "-o", path)
+    invoke("topology", "random", 20, "--seed", 2, "-o", path)
     assert nx.utils.graphs_equal(load_topology(path, radio_range=5), random_graph(20, 200, 2))
 
 
@@ -74,11 +75,11 @@ def test_any_networkx_graph_gets_addresses():
 def test_convert_prints_only_the_graph_and_spares_its_input(tmp_path):
     path = tmp_path / "graph.csv"
     path.write_text("from;to\n=cmd;b\n")
-    done = run_process("topology", "convert", path)
+    done = sale("topology", "convert", path)
     assert (done.stdout, done.stderr) == (
         "source target\n'=cmd b\n",
         "Users: 2. Links: 1. Degrees: 1 to 1. Connected.\n",
     )
     with pytest.raises(InputError, match="will not write"):
-        sale("topology", "convert", path, "-o", path)
+        invoke("topology", "convert", path, "-o", path)
     assert path.read_text() == "from;to\n=cmd;b\n"

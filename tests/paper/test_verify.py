@@ -1,19 +1,21 @@
 import json
+import subprocess
 
 import pytest
 
 from sale_sim.settings import RunSettings
 from sale_sim.verify import examples, reference, tables
 from sale_sim.verify.plan import plan
-from tests.paper.commands import run_process
+from tests.support.processes import SALE, sale
 
 
 def missed(checks):
     return [check.figure for check in checks if check.passed is False]
 
 
+@pytest.mark.timeout(900)  # The longest test here, and a busy machine must not fail it.
 def test_the_default_run_reproduces_the_paper():
-    done = run_process("verify", "--json")
+    done = subprocess.run([*SALE, "verify", "--json"], capture_output=True, text=True)
     report = json.loads(done.stdout)
     assert [check for check in report["checks"] if check["passed"] is False] == []
     assert (done.returncode, report["passed"]) == (0, True)
@@ -24,7 +26,7 @@ def test_the_default_run_reproduces_the_paper():
 
 
 def test_a_wrong_set_point_exits_with_1():
-    done = run_process("verify", "--only", "examples", "--set-point", 1.95, "--jobs", 1)
+    done = sale("verify", "--only", "examples", "--set-point", 1.95, "--jobs", 1)
     assert done.returncode == 1
     assert "MISS" in next(line for line in done.stdout.splitlines() if "MAP of users 1-6" in line)
     assert done.stderr.endswith("checks missed\n")

@@ -27,7 +27,12 @@ def mostly_numbered(rows: list[Row]) -> bool:
 
 
 def refuse_other_tables(rows: list[Row]) -> None:
-    """Refuse rows that would do as well for positions, or for an adjacency list."""
+    """Refuse rows that would do as well for a matrix, positions or an adjacency list."""
+    if len(rows) > 2 and all(row.cells[2:] and {*row.cells[:2]} <= {"0", "1"} for row in rows):
+        raise rows[0].error(
+            "this looks like a matrix, but not a square one with any labels in its first row and "
+            "column; pass --topology-format edges if these are links"
+        )
     if len({row.cells[0] for row in rows}) < len(rows) or len(rows) < 2:
         return
     if all(len(row.cells) >= 3 and all(map(is_number, row.cells[1:3])) for row in rows):

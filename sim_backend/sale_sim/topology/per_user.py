@@ -8,8 +8,8 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.addresses import as_address
-from sale_sim.topology.headings import MAX_TITLE_ROWS
-from sale_sim.topology.numerals import parse_number
+from sale_sim.topology.headings import MAX_TITLE_ROWS, columns_named
+from sale_sim.topology.numerals import is_number, parse_number
 from sale_sim.topology.table import quote, read_rows
 from sale_sim.topology.text import read_text
 
@@ -54,17 +54,21 @@ def _from_json(text: str, key: str) -> UserValues:
 def _from_table(text: str, graph: nx.Graph, key: str) -> UserValues:
     named = {name: node for node, name in graph.nodes(data="name")}
     values: dict[int, float] = {}
-    column = 1
+    label_column, value_column = 0, 1
     for index, row in enumerate(read_rows(text)):
-        user = named.get(row.cells[0], as_address(row.cells[0]))
-        if user is None and not values and index < MAX_TITLE_ROWS:
+        label, number = row.cell(label_column), row.cell(value_column)
+        user = named.get(label, as_address(label))
+        if user is None and not values and index < MAX_TITLE_ROWS and not is_number(number):
             headings = [cell.casefold() for cell in row.cells]
-            column = headings.index(key) if key in headings[1:] else column
+            value_column = headings.index(key) if key in headings else 1
+            labels = columns_named(row, "id") + columns_named(row, "name")
+            label_column = labels[0] if labels else int(value_column == 0)
+            value_column = 0 if label_column == value_column else value_column
             continue
-        value = parse_number(row.cell(column), "," if "," in row.cell(column) else ".")
+        value = parse_number(number, "," if "," in number else ".")
         if user is None or user in values:
-            raise row.error(f"{quote(row.cells[0])} is not a user of the topology, or comes twice")
+            raise row.error(f"{quote(label)} is not a user of the topology, or comes twice")
         if value is None or not 0 <= value <= 1:
-            raise row.error(f"{quote(row.cell(column))} is not a number from 0 to 1")
+            raise row.error(f"{quote(number)} is not a number from 0 to 1")
         values[user] = value
     return UserValues(values)

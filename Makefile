@@ -43,6 +43,6 @@ clean:
 .venv/installed-dev: .venv/installed
 	scripts/setup dev
 	@# The tests of the install routes use these, and so need no network.
-	$(BIN)/pip download --quiet --dest .venv/wheelhouse 'numpy>=2' click hatchling matplotlib \
-		networkx pyzmq rich scipy
+	$(BIN)/pip download --quiet --dest .venv/wheelhouse 'numpy>=2' hatchling matplotlib
+	$(BIN)/pip download --quiet --dest .venv/wheelhouse '.[plot]'
 	touch $@

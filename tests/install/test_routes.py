@@ -31,7 +31,6 @@ class Shell:
             "PIP_NO_INDEX": "1",
             "PIP_FIND_LINKS": str(WHEELS),
             "PIP_CONFIG_FILE": os.devnull,
-            "PIP_NO_COMPILE": "0",
         }
 
     def __call__(self, *command, status=0):
@@ -47,7 +46,16 @@ class Shell:
         return self.home / "venv/bin/python"
 
     def pip_install(self, python, *requirements):
-        self(sys.executable, "-m", "pip", "--python", python, "install", *requirements)
+        self(
+            sys.executable,
+            "-m",
+            "pip",
+            "--python",
+            python,
+            "install",
+            "--no-compile",
+            *requirements,
+        )
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gnuradio.sale.installation import MARKER_BLOCK, blocks_folder
 
 _LIBRARIES = {"numpy": "numpy", "scipy.sparse": "scipy", "networkx": "networkx", "zmq": "pyzmq"}
-_GNURADIO_VERSION = "import pmt; from gnuradio import gr; print(gr.version())"
+_GNURADIO_VERSION = "from gnuradio import gr; print(gr.version())"
 _NUMPY_VERSION = "import numpy; print(numpy.__version__)"
 _HAS_GNURADIO = "import importlib.util as u; assert u.find_spec('pmt')"
 _SYSTEM_BLOCK_PATHS = (
@@ -93,10 +93,11 @@ def _check_libraries() -> Finding:
 
 
 def _check_block_definitions() -> Finding:
+    configured = _try(sys.executable, _SYSTEM_BLOCK_PATHS)
     searched = [
         os.environ.get("GRC_HIER_PATH", "~/.grc_gnuradio"),
         *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep),
-        *_try(sys.executable, _SYSTEM_BLOCK_PATHS).output.split(os.pathsep),
+        *(configured.output.split(os.pathsep) if configured.worked else ()),
     ]
     for folder in filter(None, searched):
         if found := next(Path(os.path.expandvars(folder)).expanduser().rglob(MARKER_BLOCK), None):

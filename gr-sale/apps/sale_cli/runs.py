@@ -5,9 +5,8 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 import networkx as nx
-from rich.console import Console
-from rich.progress import Progress
 
+from sale_cli.progress import progress_bar
 from sale_sim.event_file import read_event_file
 from sale_sim.files import check_output
 from sale_sim.run import Network, Summary, make_world, node_rows, run
@@ -40,19 +39,15 @@ class NetworkRun:
             self.files.append(trace_file)
 
     def run(self, network: Network) -> Summary:
-        console = Console(stderr=True)
         with ExitStack() as stack:
             trace = None
             if self._trace_file:
                 writer = TraceWriter(self._trace_file, self.config, self.world.graph)
                 trace = stack.enter_context(closing(writer))
-            progress = Progress(console=console, transient=True)
-            task = progress.add_task("Frames", total=self.settings.frames)
-            if console.is_terminal:
-                stack.enter_context(progress)
+            advance = stack.enter_context(progress_bar("Frames", self.settings.frames))
 
             def on_frame(snapshot: Snapshot) -> None:
-                progress.update(task, completed=snapshot.frame)
+                advance()
                 if trace:
                     trace.write({"frame": snapshot.frame, **row} for row in node_rows(snapshot))
 

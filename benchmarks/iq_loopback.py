@@ -35,7 +35,6 @@ def run(phy, seed, trace):
         seed,
         air.get("synced_frame"),
         f"{air['sync_error_s'] * 1e6:.1f}" if air.get("synced_frame") else None,
-        f"{summary['config']['guard_time_s'] * 1e6 / 2:.1f}" if air else None,
         max(row["frame"] for row in rows if not is_as_in_paper(row)) + 1,
         f"{summary['total_throughput']:.3f}",
         f"{sum(node['measured_throughput'] for node in summary['nodes']):.3f}",
@@ -47,7 +46,10 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         trace = Path(folder, "trace.jsonl")
         rows = [run(phy, seed, trace) for phy in ("iq", "packet") for seed in SEEDS]
-    sync = ["in step from", "worst µs", "half guard µs"]
+    sync = [
+        "in step from",
+        "worst µs",
+    ]
     print_table(["phy", "seed", *sync, "paper's state", "model", "measured", "slots/s"], rows)
 
 

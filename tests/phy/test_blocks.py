@@ -74,6 +74,7 @@ def test_the_transmitter_drops_and_counts_what_it_cannot_send():
         for message in (pmt.PMT_T, *map(flowgraphs.pdu, (b"", bytes(8193), b"good"))):
             post(transmitter, "packets", message)
         (burst,) = bursts(1)
+    assert pmt.c32vector_elements(pmt.cdr(burst)) == modulate(b"good").tolist()
     assert (air_messages.read_sample_pdu(burst)[0] == modulate(b"good")).all()
     assert (transmitter.malformed, transmitter.failure) == (3, None)
 
@@ -166,6 +167,16 @@ def test_sync_learns_only_from_packets_that_the_mac_would_believe(tmp_path, faul
     assert messages.read_pdu(bench.to_mac(4)[2])[1]["slot"] == (7001 if believed else 1)
 
 
+def test_by_air_slots_count_from_the_first_sample_wherever_a_report_ends():
+    bench = TimerBench()
+    with bench.running():
+        post(bench.timer, "from_phy", make_report(Report(123_456, 5 * MS, [], False)))
+        bench.listen(5, 6)
+        post(bench.timer, "from_mac", messages.make_batch([(bench.last_tick(1).first_slot, b"x")]))
+        (burst,) = bench.to_phy(1)
+    assert read_time(messages.read_pdu(burst)[1]["tx_time"]) % MS == 123_456 + 100_000
+
+
 def test_the_radios_time_rules_and_a_stale_message_does_not_turn_it_back():
     bench = TimerBench(sync="device")
     with bench.running():
@@ -187,7 +198,7 @@ def test_the_timer_outlives_malformed_messages():
                 post(bench.timer, port, message)
         wait_until(lambda: bench.timer.malformed == 9)
         bench.listen(0, 1)
-        assert bench.last_tick(1).first_slot == 10
+        assert bench.last_tick(1).first_slot == 11
     assert bench.timer.failure is None
 
 

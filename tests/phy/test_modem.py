@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.sale.phy import burst_format
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
-from gnuradio.sale.phy.demodulator import HEADER_SAMPLES
+from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, read_headers
 from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
 from hypothesis import given, settings
@@ -142,6 +142,12 @@ def test_bursts_clipped_at_their_rms_level_arrive(rng):
     payloads, stream = send(rng, 20, 250, 20)
     rms = (SYMBOL_ENERGY / 4) ** 0.5
     assert decode(np.clip(stream.view(np.float32), -rms, rms).view(np.complex64)) == payloads
+
+
+def test_only_a_detection_near_a_bursts_start_locks_on_to_it():
+    stream = np.pad(modulate(b"once"), 10)
+    rows = np.array([stream[10 + late :][:HEADER_SAMPLES] for late in range(-3, 4)])
+    assert read_headers(rows)["payload_bytes"].tolist() == [0, 0, 4, 4, 4, 0, 0]
 
 
 def test_a_cut_burst_neither_holds_up_nor_hides_the_next(rng):

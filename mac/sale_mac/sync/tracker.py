@@ -31,11 +31,13 @@ class Tracker:
         self._last_in_step_ns: int | None = None
         self._last_error_ns: int | None = None
         self._jumps = 0
+        self._started = False
 
     def start(self, now_ns: int) -> None:
-        """By air, slots count from here, so that a newcomer is behind and disturbs nobody."""
-        if self._by_air:
+        """By air, slots count from the first call, so a newcomer is behind and disturbs nobody."""
+        if self._by_air and not self._started:
             self.timeline.origin_ns = now_ns
+        self._started = True
 
     def follow_clock(self, step_ns: int) -> None:
         """Carry on from the same slot after the clock was set `step_ns` later."""

@@ -20,6 +20,10 @@ END_OF_TURN = "planned_slots"
 
 MAX_TIME_NS = 2**33 * NS_PER_S
 
+# Samples cross in PMT's wire format: this head, with a count in bytes 2 to 5, then big-endian
+# floats. That is five times as fast as the Python object for each that its other calls make.
+_SERIAL_HEAD = pmt.serialize_str(pmt.make_c32vector(0, 0))
+
 
 class Report(NamedTuple):
     """The receiver listened from one time to another, and heard a signal in the busy spans."""
@@ -54,14 +58,15 @@ def with_entry(pdu: Pmt, key: Pmt, value: Pmt) -> Pmt:
 
 
 def make_sample_pdu(samples: Samples, meta: Pmt) -> Pmt:
-    # PMT reads a list six times as fast as an array.
-    return pmt.cons(meta, pmt.init_c32vector(len(samples), samples.tolist()))
+    head = _SERIAL_HEAD[:2] + len(samples).to_bytes(4) + _SERIAL_HEAD[6:]
+    return pmt.cons(meta, pmt.deserialize_str(head + samples.astype(">c8").tobytes()))
 
 
 def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
     if not (pmt.is_pair(message) and pmt.is_c32vector(pmt.cdr(message))):
         raise MalformedMessage("expected a PDU: a pair of a dict and a vector of complex samples")
-    samples = np.array(pmt.c32vector_elements(pmt.cdr(message)), np.complex64)
+    serial = pmt.serialize_str(pmt.cdr(message))
+    samples = np.frombuffer(serial, ">c8", offset=len(_SERIAL_HEAD)).astype(np.complex64)
     return samples, messages.read_dict(pmt.car(message))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pmt
 from gnuradio import gr
-from gnuradio.sale import air_messages, messages
+from gnuradio.sale import air_messages
 from gnuradio.sale.air_messages import RX_TIME, TURN_SAMPLES, Report
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.phy.demodulator import Packet
@@ -18,6 +18,8 @@ from sale_mac.sync import NS_PER_S
 
 _PACKETS = pmt.intern("packets")
 _REPORTS = pmt.intern("reports")
+_SNR = pmt.intern("snr_db")
+_CARRIER_OFFSET = pmt.intern("carrier_offset_hz")
 _BUFFER_SAMPLES = 2**18  # more than the longest burst, which tagged-stream blocks write whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
 
@@ -114,10 +116,12 @@ class burst_receiver(gr.sync_block):
         self.message_port_pub(_REPORTS, air_messages.make_report(report))
 
     def _make_pdu(self, packet: Packet) -> Pmt:
-        offset_hz = packet.carrier_offset * self._samp_rate
-        meta = {"snr_db": packet.snr_db, "carrier_offset_hz": offset_hz}
-        arrival = air_messages.make_time(self._time_ns(packet.start_sample))
-        return air_messages.with_entry(messages.make_pdu(packet.payload, meta), RX_TIME, arrival)
+        # Built by hand, as this runs ten thousand times a second at 20 Msps.
+        offset_hz = pmt.from_double(packet.carrier_offset * self._samp_rate)
+        meta = pmt.acons(_CARRIER_OFFSET, offset_hz, pmt.PMT_NIL)
+        meta = pmt.acons(_SNR, pmt.from_double(packet.snr_db), meta)
+        meta = pmt.acons(RX_TIME, air_messages.make_time(self._time_ns(packet.start_sample)), meta)
+        return pmt.cons(meta, pmt.init_u8vector(len(packet.payload), bytearray(packet.payload)))
 
     def _time_ns(self, sample: float) -> int:
         return self._tag_ns + round(sample * NS_PER_S / self._samp_rate)

@@ -75,6 +75,7 @@ class slot_timer(MessageBlock):
             self._on_packet(message)
             return
         report = air_messages.read_report(message)
+        self._tracker.start(report.start_ns)
         self._listened_ns = report.end_ns
         self._idle.listened((report.start_ns, report.end_ns), report.busy_ns)
         self._turn_is_open = report.ends_turn

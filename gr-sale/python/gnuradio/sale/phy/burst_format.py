@@ -32,6 +32,7 @@ def burst_symbols(payload_bytes: int, fec: bool = False) -> int:
     return PAYLOAD_START + (bits + convolutional.TAIL_BITS if fec else bits // 2)
 
 
+@functools.cache
 def burst_samples(payload_bytes: int, fec: bool = False) -> int:
     """Return the length of a burst in samples, the tails of its pulses included."""
     return burst_symbols(payload_bytes, fec) * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES

@@ -13,6 +13,8 @@ from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
 # The weakest burst that can be decoded scores 0.5, and a false alarm seldom half of that.
 _LEAST_QUALITY = 0.3
+# A peak this many samples off is the shoulder of another, and would give its packet twice.
+_MOST_DELAY = 1.75
 
 
 class Packet(NamedTuple):
@@ -29,7 +31,8 @@ def read_headers(bursts: Samples) -> Locks:
     locks = acquire(bursts)
     header = to_symbols(bursts, locks, PAYLOAD_START)[:, HEADER_START:]
     payload_bytes, locks["fec"] = burst_format.read_headers(header.view(np.float32))
-    locks["payload_bytes"] = np.where(locks["quality"] > _LEAST_QUALITY, payload_bytes, 0)
+    believable = (locks["quality"] > _LEAST_QUALITY) & (np.abs(locks["delay"]) < _MOST_DELAY)
+    locks["payload_bytes"] = np.where(believable, payload_bytes, 0)
     return locks
 
 

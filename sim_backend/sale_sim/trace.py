@@ -64,6 +64,10 @@ def read_trace(path: AnyPath) -> Trace:
 def _checked(row: object, place: str) -> Row:
     if not isinstance(row, dict):
         raise InputError(f"{place}: a row of a trace is a JSON object")
+    for field in (*_WHOLE_FIELDS, "parent"):
+        # pandas writes a column of whole numbers that has gaps as 7.0.
+        if isinstance(value := row.get(field), float) and value.is_integer():
+            row[field] = int(value)
     wrong = [field for field in _WHOLE_FIELDS if not _is_number(row.get(field), int)]
     wrong += [field for field in _REAL_FIELDS if not _is_number(row.get(field), int, float)]
     if row.get("parent", "") is not None and not _is_number(row.get("parent"), int):

@@ -53,6 +53,13 @@ def test_a_trace_saved_on_windows_reads_the_same(recorded, tmp_path, encoding):
     assert rows_of(tmp_path / "a", resaved) == rows_of(tmp_path / "b", recorded[1])
 
 
+def test_whole_numbers_may_have_a_point_and_a_dropped_line_is_reported(tmp_path, caplog):
+    row = b'{"frame": 1.0, "id": 2.0, "degree": 1, "parent": 7.0, "map": 0.5, "rim": 2}'
+    [read] = rows_of(tmp_path / "a", b'{"format": 1, "config": {}}\n' + row + b"\n" + row[:9])
+    assert [repr(read[key]) for key in ("frame", "id", "parent")] == ["1", "2", "7"]
+    assert "line 3: the last line is not whole" in caplog.text
+
+
 @pytest.mark.parametrize("line", [b"not json", b"[1]", b'{"frame": "one"}', b"[" * 100_000])
 def test_a_bad_line_in_the_middle_is_numbered(recorded, tmp_path, line):
     lines = recorded[1].splitlines()

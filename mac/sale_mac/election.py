@@ -9,9 +9,14 @@ from sale_mac.neighbours import Neighbour, NeighbourTable
 from sale_mac.policy import FrameReport
 from sale_mac.rim import SET_POINT
 
-_OVERLOADED = 1.01
-_OVERLOADED_FRAMES = 3
+# RIMs, as multiples of the set point.
 _RELIEVED = 1.005
+_OVERLOADED = 1.01
+_OVERLOADED_AFTER_CREEP = 1.02
+_OVERLOADED_FRAMES = 3
+_CREEP_FRAMES = 12
+
+# Ratios of two MAPs.
 _SAME_MAP = 1.005
 _LEAVE_PARENT = 1.04
 _RETURN_TO_ELECTED = 1.01
@@ -44,6 +49,7 @@ class Election:
         self._discovery = Discovery(self._table)
         self._declaring = False
         self._overloaded_frames = 0
+        self._frames_over_set_point = 0
         self._parent: Neighbour | None = None
         self._elected: Neighbour | None = None
         self._declarers: list[Neighbour] = []
@@ -107,7 +113,10 @@ class Election:
         if self._declaring and self._parent is None:
             return superior if load <= _RELIEVED and offered_map <= own_map * _SAME_MAP else None
 
-        if load <= _OVERLOADED:
+        # A RIM that creeps towards a fixed threshold could cross it at any time, however late.
+        self._frames_over_set_point = self._frames_over_set_point + 1 if load > 1 else 0
+        creeping = self._frames_over_set_point > _CREEP_FRAMES
+        if load <= (_OVERLOADED_AFTER_CREEP if creeping else _OVERLOADED):
             self._overloaded_frames = 0
         elif superior.address in report.heard and offered_map * _SAME_MAP >= own_map:
             # Only frames that show the parent doing nothing about the overload count.

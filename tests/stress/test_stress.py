@@ -6,8 +6,11 @@ from sale_sim.events import Event
 from tests.stress.invariants import judge, shrink
 from tests.stress.scenarios import make_scenario
 
+CREEPING_RIM = 1665
+"""A follower's RIM nears 2.02 so slowly that a fixed threshold is crossed after 60 frames."""
 
-@pytest.mark.parametrize("seed", range(30))
+
+@pytest.mark.parametrize("seed", [*range(30), CREEPING_RIM])
 def test_the_network_heals(seed):
     assert judge(make_scenario(seed)).problem is None
 

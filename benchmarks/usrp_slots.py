@@ -3,7 +3,7 @@
 The node leads a pair at the steady state, so it sends in half of the slots, and decodes its peer
 and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if an
 overflow loses its samples. The baseline is the burst's own time on the air. The peer shares the
-machine, so it is deaf to save work. The node's CPU time includes its stand-in's.
+machine, so it only sends. The node's CPU time includes its stand-in's.
 
 With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
 """
@@ -19,7 +19,8 @@ from gnuradio.sale.phy.slot_fit import burst_time_s
 from sale_cli.printing import print_table
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.radios.air import Air, build_stand_ins
+from tests.radios.air import FREQ, Air, build_stand_ins
+from tests.support.processes import ROOT
 
 CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6), (10, 0.0004, 6.25e6), (10, 0.00025, 10e6)]
 FAULTS = ("missed_slots", "late_bursts", "underflows")
@@ -31,8 +32,9 @@ def cpu_s(node):
 
 def measure(air, seconds, slot_s, samp_rate, *flags):
     flags = ["--slot-time", slot_s, "--samp-rate", samp_rate, *flags]
-    peer = air.start_node(2, "usrp", *flags, "--policy", "fixed", "--start-map", 0.5, ppm=-2)
-    air.wait_until(lambda: peer.latest["frame"])
+    air.start(
+        2, [sys.executable, ROOT / "tests/radios/beacon.py", 2, FREQ, slot_s, samp_rate], ppm=-2
+    )
     node = air.start_node(1, "usrp", *flags, hears=[1, 2], ppm=2)
     air.wait_until(lambda: node.latest["frame"] >= 40)
     before, used_s, began_s = node.latest, cpu_s(node), time.monotonic()

@@ -93,7 +93,7 @@ _slot_options = group_options(
         "lead_time_s",
         type=float,
         metavar="SECONDS",
-        help="How far ahead slots are filled.  [default: 0.08; hackrf: 0.4]",
+        help="How far ahead slots are filled.  [default: 0.1; hackrf: 0.4]",
     ),
 )
 

@@ -4,6 +4,7 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <utility>
 
 #include "air.hpp"
 
@@ -59,7 +60,9 @@ private:
 
     void keep_sending() {
         while (streams_until(next_ - (IN_FLIGHT - 1) * transfer_s_)) {
-            next_ = std::max(next_, host_time());  // a host that falls behind delays what follows
+            // Once the transfers in flight have run out, what follows is delayed.
+            starved_ |= next_ < host_time();
+            next_ = std::max(next_, host_time());
             submit();
         }
     }
@@ -82,7 +85,10 @@ private:
     void cancel_transfers() {
         const double now = host_time();
         air.cut(now);
-        if (signal_start_ < now) {
+        // No caller can help it if the host stops this thread, so that is logged apart.
+        if (std::exchange(starved_, false) || next_ < now) {
+            air.record("starved");
+        } else if (signal_start_ < now) {
             air.record("burst", signal_start_);
             air.record(signal_end_ <= now ? "burst_end" : "burst_cut", std::min(signal_end_, now));
         }
@@ -109,7 +115,7 @@ private:
     hackrf_sample_block_cb_fn callback_;
     hackrf_transfer transfer_;
     Tuning tuning_;
-    bool transmitting_ = false;
+    bool transmitting_ = false, starved_ = false;
     double transfer_s_, next_, signal_start_ = INFINITY, signal_end_ = 0;
     std::thread thread_;
     std::mutex mutex_;

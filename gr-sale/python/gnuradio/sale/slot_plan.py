@@ -14,11 +14,11 @@ from sale_mac.node import DEFAULT_FRAME_SLOTS, MAX_FRAME_SLOTS
 from sale_mac.packet import DEFAULT_PACKET_BYTES
 
 _USRP_SLOT_S = 0.002
-_USRP_LEAD_S = 0.08
+_USRP_LEAD_S = 0.1
 # The time that it takes to fill a slot, modulate its burst and pass it to the device.
 _USRP_MIN_LEAD_S = 0.005
 # Planning several slots at once saves CPU time.
-_USRP_TICK_S = 0.01
+_USRP_TICK_S = 0.02
 
 _HACKRF_SLOT_S = 0.2
 _HACKRF_FRAME_SLOTS = 20

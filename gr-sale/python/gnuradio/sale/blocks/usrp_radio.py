@@ -1,5 +1,7 @@
 """A USRP as a radio end, on gr-uhd's own source and sink."""
 
+import math
+
 from gnuradio import gr, pdu
 from gnuradio.sale.radios import usrp_device
 from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES, require_frequency
@@ -7,7 +9,8 @@ from gnuradio.sale.radios.usrp_clock import set_clock
 from gnuradio.sale.radios.usrp_gate import UsrpGate
 
 # Passing on each packet as it comes would wake Python a thousand times a second or more.
-_RECEIVE_BATCH_S = 0.01
+_RECEIVE_BATCH_S = 0.02
+_RECEIVE_BUFFER_S = 0.25
 
 
 class usrp_radio(gr.hier_block2):
@@ -33,6 +36,7 @@ class usrp_radio(gr.hier_block2):
         usrp_device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
         source.set_max_noutput_items(round(_RECEIVE_BATCH_S * samp_rate))
+        _set_buffer(source, round(_RECEIVE_BUFFER_S * samp_rate))
         sink = None
         if not receive_only:
             sink = usrp_device.open_sink(args)
@@ -50,8 +54,7 @@ class usrp_radio(gr.hier_block2):
         self.msg_connect(source, "async_msgs", self._gate, "events")
         if sink is not None:
             to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, usrp_device.LENGTH_TAG)
-            to_stream.set_log_level("warning")
-            to_stream.set_min_output_buffer(2 * MAX_BURST_SAMPLES)
+            _set_buffer(to_stream, 2 * MAX_BURST_SAMPLES)
             self.msg_connect(self._gate, "bursts", to_stream, "pdus")
             self.connect(to_stream, sink)
             self.msg_connect(sink, "async_msgs", self._gate, "events")
@@ -60,3 +63,8 @@ class usrp_radio(gr.hier_block2):
     def failure(self) -> Exception | None:
         """Set once the device is lost."""
         return self._gate.failure
+
+
+def _set_buffer(block: gr.block, samples: int) -> None:
+    block.set_log_level("warning")  # or it announces the new size
+    block.set_min_output_buffer(2 ** math.floor(math.log2(samples)))  # whole pages

@@ -1,5 +1,8 @@
 """What a USRP node asks of its device, and says when the device will not do."""
 
+import os
+
+import psutil
 import pytest
 
 SLOW = ["--samp-rate", 5e5, "--lead-time", 0.25, "--frame-slots", 20]
@@ -40,3 +43,13 @@ def test_a_device_that_will_not_do_gets_a_plain_message(air, flags, fault, statu
     assert message in node.errors.partition("Error: ")[2]
     assert "Traceback" not in node.errors
     assert not node.events("tx_opened")
+
+
+def test_with_short_slots_the_python_blocks_share_a_core(air):
+    flags = ["--slot-time", 0.0009, "--packet-bytes", 100, "--lead-time", 0.25]
+    node = air.start_node(1, "usrp", *flags)
+    air.wait_until(node.bursts)
+    threads = psutil.Process(node.process.pid).threads()
+    cores = [os.sched_getaffinity(thread.id) for thread in threads]
+    allowed = sorted(os.sched_getaffinity(0))
+    assert cores.count({allowed[1 % len(allowed)]}) >= 5

@@ -1,5 +1,7 @@
 """The flowgraph of `sale node`: the host's traffic, the MAC, and the way to the air."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +17,7 @@ _SHARED = ("freq", "args", "samp_rate", "tx_gain_db", "rx_gain_db", "receive_onl
 _USRP = (*_SHARED, "tx_antenna", "rx_antenna")
 _HACKRF = (*_SHARED, "lna_gain_db", "tx_amp", "rx_amp", "device_rate")
 _CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
+_SHORT_SLOT_S = 0.001
 
 
 class NodeFlowgraph(gr.top_block):
@@ -29,7 +32,7 @@ class NodeFlowgraph(gr.top_block):
         self._blocks: list[Any] = []
 
         mac = self._add_mac(plan)
-        link = self._add_air(plan) if settings.is_on_samples else self._add_zmq(sale.zmq_link)
+        link = self._add_air(plan, mac) if settings.is_on_samples else self._add_zmq(sale.zmq_link)
         self.mac, self.link = mac, link
         self.msg_connect(mac, "phy_out", link, "tx")
         self.msg_connect(link, "rx", mac, "phy_in")
@@ -58,7 +61,7 @@ class NodeFlowgraph(gr.top_block):
         sizes = {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
         return self._add(sale.sale_mac(self._settings.address, **sizes, **options))
 
-    def _add_air(self, plan: SlotPlan) -> Any:
+    def _add_air(self, plan: SlotPlan, mac: Any) -> Any:
         settings = self._settings
         air = sale.air_interface(
             sync="air" if settings.sync == "air" else "device",
@@ -70,6 +73,8 @@ class NodeFlowgraph(gr.top_block):
         else:
             radio = self._add(self._open_device())
             self.msg_connect(radio, "status", air, "status")
+            if plan.slot_time_s < _SHORT_SLOT_S:
+                self._share_one_core(mac, air.timer, air.transmitter, air.receiver, radio)
         self.msg_connect(air, "bursts", radio, "tx")
         self.connect(radio, air)
         return self._add(air)
@@ -84,6 +89,13 @@ class NodeFlowgraph(gr.top_block):
             return sale.hackrf_radio(**self._given(*_HACKRF))
         clock = _CLOCKS.get(self._settings.sync, "internal")
         return sale.usrp_radio(clock=clock, **self._given(*_USRP))
+
+    def _share_one_core(self, *blocks: Any) -> None:
+        """Busy Python blocks on separate cores lose more by passing the GIL than they gain."""
+        if sys.platform == "linux":
+            cores = sorted(os.sched_getaffinity(0))
+            for block in blocks:
+                block.set_processor_affinity([cores[self._settings.address % len(cores)]])
 
     def _on_statistics(self, statistics: dict[str, Any]) -> None:
         if self._done.is_set():

@@ -53,6 +53,10 @@ class hackrf_radio(gr.hier_block2):
         self.msg_connect(self._source, "status", self, "status")
         self.connect(self._source, self)
 
+    def set_processor_affinity(self, cores: list[int]) -> None:
+        """GNU Radio's own method crashes on hierarchical message ports."""
+        self._source.set_processor_affinity(cores)
+
     @property
     def failure(self) -> Exception | None:
         """Set once the device is lost."""

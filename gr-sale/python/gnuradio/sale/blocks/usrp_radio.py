@@ -59,6 +59,10 @@ class usrp_radio(gr.hier_block2):
             self.connect(to_stream, sink)
             self.msg_connect(sink, "async_msgs", self._gate, "events")
 
+    def set_processor_affinity(self, cores: list[int]) -> None:
+        """Pins the part in Python. GNU Radio's own method crashes on hierarchical message ports."""
+        self._gate.set_processor_affinity(cores)
+
     @property
     def failure(self) -> Exception | None:
         """Set once the device is lost."""

@@ -27,6 +27,7 @@ _FAULTS = {
     "underflow": "underflows",
     "underflow_in_packet": "underflows",
 }
+_EVENTS = pmt.intern("events")
 _EVENT_CODE, _OVERFLOWS = pmt.intern("event_code"), pmt.intern("overflows")
 
 
@@ -42,7 +43,8 @@ class UsrpGate(MessageBlock):
         self._stopping = threading.Event()
         self._polling = threading.Lock()
         self.add_input("tx", self._on_burst)
-        self.add_input("events", self._on_event)
+        # With no handler, so that Python need not wake for the acknowledgement of each burst.
+        self.message_port_register_in(_EVENTS)
         for port in ("bursts", "status", "command"):
             self.add_output(port)
 
@@ -74,8 +76,7 @@ class UsrpGate(MessageBlock):
             )
             self.publish("bursts", pmt.cons(meta, pmt.cdr(message)))
 
-    def _on_event(self, message: Pmt) -> None:
-        event = pmt.cdr(message)
+    def _count(self, event: Pmt) -> None:
         codes = pmt.dict_ref(event, _EVENT_CODE, pmt.PMT_NIL)
         if pmt.is_null(codes):
             self._faults["overflows"] += pmt.to_uint64(pmt.dict_ref(event, _OVERFLOWS, pmt.PMT_NIL))
@@ -86,6 +87,8 @@ class UsrpGate(MessageBlock):
         try:
             while not self._stopping.wait(_POLL_S):
                 self._follow_clock()
+                while (event := self.delete_head_nowait(_EVENTS)) is not None:
+                    self._count(pmt.cdr(event))
                 host_ns = time.monotonic_ns()
                 device_ns = host_ns + self._device_minus_host_ns
                 self.publish("status", ports.make_status(device_ns, host_ns, self._faults))

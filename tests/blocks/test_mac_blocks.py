@@ -213,3 +213,12 @@ def test_one_flowgraph_can_be_stopped_and_started_again(endpoint):
         before = len(statistics)
         with bench.running(), channel(nx.empty_graph([1]), endpoint, frames=5):
             assert statistics.first(before + 4)[-1]["frame"] >= before + 4
+
+
+def test_pinning_a_hierarchical_block_pins_its_parts():
+    for block in (
+        sale.air_interface(1, samp_rate=2e6, slot_time_s=0.002),
+        sale.zmq_iq_link(1, samp_rate=2e6),
+    ):
+        block.set_processor_affinity([0])
+        assert {tuple(part.processor_affinity()) for part in block.parts} == {(0,)}

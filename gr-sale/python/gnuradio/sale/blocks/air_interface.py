@@ -4,6 +4,7 @@ from gnuradio import gr
 from gnuradio.sale.blocks.burst_receiver import burst_receiver
 from gnuradio.sale.blocks.burst_transmitter import burst_transmitter
 from gnuradio.sale.blocks.slot_timer import slot_timer
+from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.phy.slot_fit import fit_guard_s
 
 from sale_mac.packet import DEFAULT_PACKET_BYTES
@@ -11,7 +12,7 @@ from sale_mac.packet import DEFAULT_PACKET_BYTES
 _MAX_BATCH_TIME_S = 0.005
 
 
-class air_interface(gr.hier_block2):
+class air_interface(HierBlock):
     """`tx` and `rx` face the MAC. The stream input, `bursts` and `status` face the radio."""
 
     def __init__(
@@ -47,6 +48,7 @@ class air_interface(gr.hier_block2):
         # The receiver's reports wake the timer, so several must come within its slack.
         batch_time_s = min((lead_time_s - min_lead_s) / 6, _MAX_BATCH_TIME_S)
         self.receiver = burst_receiver(samp_rate, batch_time_s=batch_time_s)
+        self.parts = [self.timer, self.transmitter, self.receiver]
 
         for port in ("tx", "status"):
             self.message_port_register_hier_in(port)
@@ -60,8 +62,3 @@ class air_interface(gr.hier_block2):
         self.msg_connect(self.receiver, "reports", self.timer, "from_phy")
         self.msg_connect(self.timer, "to_mac", self, "rx")
         self.msg_connect(self, "status", self.timer, "status")
-
-    @property
-    def failure(self) -> Exception | None:
-        """The first fault of any block inside."""
-        return self.timer.failure or self.transmitter.failure or self.receiver.failure

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 from gnuradio import gr
 from gnuradio.sale import air_messages
+from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.radios import ports
@@ -19,7 +20,7 @@ from sale_mac.sync import NS_PER_S
 _MAX_WAITING_BURSTS = 64
 
 
-class hackrf_radio(gr.hier_block2):
+class hackrf_radio(HierBlock):
     """Sends each burst on `tx` at its `tx_time`, and in between streams what it hears.
 
     The device has no clock to read, so times are those of `time.monotonic`.
@@ -47,20 +48,12 @@ class hackrf_radio(gr.hier_block2):
         device = HackrfDevice(args, freq, timing, gains)
         self._inbox = _Inbox(device, receive_only)
         self._source = HackrfSource(device, self._inbox.bursts)
+        self.parts = [self._source, self._inbox]
         self.message_port_register_hier_in("tx")
         self.message_port_register_hier_out("status")
         self.msg_connect(self, "tx", self._inbox, "tx")
         self.msg_connect(self._source, "status", self, "status")
         self.connect(self._source, self)
-
-    def set_processor_affinity(self, cores: list[int]) -> None:
-        """GNU Radio's own method crashes on hierarchical message ports."""
-        self._source.set_processor_affinity(cores)
-
-    @property
-    def failure(self) -> Exception | None:
-        """Set once the device is lost."""
-        return self._source.failure or self._inbox.failure
 
 
 class _Inbox(MessageBlock):

@@ -3,6 +3,7 @@
 import math
 
 from gnuradio import gr, pdu
+from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.radios import usrp_device
 from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES, require_frequency
 from gnuradio.sale.radios.usrp_clock import set_clock
@@ -13,7 +14,7 @@ _RECEIVE_BATCH_S = 0.02
 _RECEIVE_BUFFER_S = 0.25
 
 
-class usrp_radio(gr.hier_block2):
+class usrp_radio(HierBlock):
     """Sends each burst on `tx` at its `tx_time`, and streams what it hears with `rx_time` tags."""
 
     def __init__(
@@ -45,6 +46,7 @@ class usrp_radio(gr.hier_block2):
         set_clock(source, clock)
 
         self._gate = UsrpGate(source)
+        self.parts = [self._gate]
         self.message_port_register_hier_in("tx")
         self.message_port_register_hier_out("status")
         self.connect(source, self)
@@ -58,15 +60,6 @@ class usrp_radio(gr.hier_block2):
             self.msg_connect(self._gate, "bursts", to_stream, "pdus")
             self.connect(to_stream, sink)
             self.msg_connect(sink, "async_msgs", self._gate, "events")
-
-    def set_processor_affinity(self, cores: list[int]) -> None:
-        """Pins the part in Python. GNU Radio's own method crashes on hierarchical message ports."""
-        self._gate.set_processor_affinity(cores)
-
-    @property
-    def failure(self) -> Exception | None:
-        """Set once the device is lost."""
-        return self._gate.failure
 
 
 def _set_buffer(block: gr.block, samples: int) -> None:

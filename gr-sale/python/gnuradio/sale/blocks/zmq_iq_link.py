@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages, messages
 from gnuradio.sale.air_messages import END_OF_TURN, RX_TIME, TURN_SAMPLES
+from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.iq.turns import MAX_ANSWER_BURSTS, Answer, Turn, is_sendable
 from gnuradio.sale.lockstep.client import LockStepClient
 from gnuradio.sale.message_block import MessageBlock
@@ -20,7 +21,7 @@ from sale_mac.errors import InputError
 _WAIT_S = 0.1
 
 
-class zmq_iq_link(gr.hier_block2):
+class zmq_iq_link(HierBlock):
     """The channel's turns leave as a stream, and the timed bursts on `tx` answer them."""
 
     def __init__(
@@ -35,13 +36,10 @@ class zmq_iq_link(gr.hier_block2):
         super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
         self._source = _TurnSource()
         self._exchange = _Exchange(address, samp_rate, endpoint, curve_key_file, self._source)
+        self.parts = [self._source, self._exchange]
         self.message_port_register_hier_in("tx")
         self.msg_connect(self, "tx", self._exchange, "tx")
         self.connect(self._source, self)
-
-    @property
-    def failure(self) -> Exception | None:
-        return self._exchange.failure
 
 
 class _TurnSource(gr.sync_block):

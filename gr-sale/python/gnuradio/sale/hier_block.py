@@ -1,0 +1,22 @@
+"""The base of our hierarchical blocks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+
+
+class HierBlock(gr.hier_block2):
+    """A subclass lists the Python blocks inside it in `parts`."""
+
+    parts: Sequence[Any] = ()
+
+    @property
+    def failure(self) -> Exception | None:
+        """The first fault of any part."""
+        return next(filter(None, (getattr(part, "failure", None) for part in self.parts)), None)
+
+    def set_processor_affinity(self, cores: list[int]) -> None:
+        """GNU Radio's own method crashes on a block with hierarchical message ports."""
+        for part in self.parts:
+            part.set_processor_affinity(cores)

@@ -20,10 +20,6 @@ END_OF_TURN = "planned_slots"
 
 MAX_TIME_NS = 2**33 * NS_PER_S
 
-# Samples cross in PMT's wire format: this head, with a count in bytes 2 to 5, then big-endian
-# floats. That is five times as fast as the Python object for each that its other calls make.
-_SERIAL_HEAD = pmt.serialize_str(pmt.make_c32vector(0, 0))
-
 
 class Report(NamedTuple):
     """The receiver listened from one time to another, and heard a signal in the busy spans."""
@@ -58,15 +54,14 @@ def with_entry(pdu: Pmt, key: Pmt, value: Pmt) -> Pmt:
 
 
 def make_sample_pdu(samples: Samples, meta: Pmt) -> Pmt:
-    head = _SERIAL_HEAD[:2] + len(samples).to_bytes(4) + _SERIAL_HEAD[6:]
-    return pmt.cons(meta, pmt.deserialize_str(head + samples.astype(">c8").tobytes()))
+    data = samples.astype(">c8").tobytes()
+    return pmt.cons(meta, messages.make_vector(messages.SAMPLES, len(samples), data))
 
 
 def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
     if not (pmt.is_pair(message) and pmt.is_c32vector(pmt.cdr(message))):
         raise MalformedMessage("expected a PDU: a pair of a dict and a vector of complex samples")
-    serial = pmt.serialize_str(pmt.cdr(message))
-    samples = np.frombuffer(serial, ">c8", offset=len(_SERIAL_HEAD)).astype(np.complex64)
+    samples = np.frombuffer(messages.vector_bytes(pmt.cdr(message)), ">c8").astype(np.complex64)
     return samples, messages.read_dict(pmt.car(message))
 
 

@@ -1,5 +1,6 @@
 """The PMT messages on the MAC's app, PHY and statistics ports. See docs/blocks.md."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -11,8 +12,14 @@ Pmt: TypeAlias = Any
 Burst = tuple[int | None, bytes]
 """A packet and, if it is known, the number of its slot."""
 
+# Vectors cross in PMT's wire format: one of these heads, with the count in bytes 2 to 5, and then
+# the elements. PMT's other calls make a Python object of each element, and take far longer.
+BYTES = pmt.serialize_str(pmt.make_u8vector(0, 0))
+SAMPLES = pmt.serialize_str(pmt.make_c32vector(0, 0))
+
 MAX_SLOT = 2**63 - 1
 _MAX_DEPTH = 4
+_PLAIN_TYPES = (int, bool, str, type(None))
 _Value = TypeVar("_Value")
 
 
@@ -51,13 +58,27 @@ def to_pmt(value: Any) -> Pmt:
     if isinstance(value, Mapping):
         entries = pmt.make_dict()
         for key in reversed(list(value)):
-            entries = pmt.acons(pmt.intern(key), to_pmt(value[key]), entries)
+            if type(item := value[key]) in _PLAIN_TYPES:
+                entries = pmt.dcons(_plain_entry(key, item), entries)
+            else:
+                entries = pmt.acons(pmt.intern(key), to_pmt(item), entries)
         return entries
     if not all(isinstance(item, int) for item in value):
         return pmt.init_f64vector(len(value), value)
     # Users' blocks read our messages with pmt.to_python, which knows no 64-bit vector.
     narrow = max(map(abs, value), default=0) < 2**31
     return (pmt.init_s32vector if narrow else pmt.init_s64vector)(len(value), value)
+
+
+# Most entries of a tick or of the statistics are the same from one frame to the next.
+@functools.lru_cache(maxsize=256, typed=True)
+def _plain_entry(key: str, value: int | str | None) -> Pmt:
+    return pmt.cons(pmt.intern(key), to_pmt(value))
+
+
+def read_entries(message: Pmt, keys: Sequence[str]) -> list[Any]:
+    """A few values of a large dict, with None for any that it lacks."""
+    return [_from_pmt(pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL), 0) for key in keys]
 
 
 def read_dict(message: Pmt, depth: int = 0) -> dict[str, Any]:
@@ -115,17 +136,29 @@ def numbers(
 ) -> list[_Value]:
     if not isinstance(values, list):
         raise MalformedMessage(f"{name!r} must be a vector of numbers")
+    if all(type(value) is kind and lowest <= value <= highest for value in values):  # type: ignore[operator]
+        return values
     return [number(name, value, kind, lowest, highest) for value in values]
 
 
+def make_vector(kind: bytes, count: int, data: bytes) -> Pmt:
+    """A uniform vector of `BYTES` or `SAMPLES`, from its big-endian elements."""
+    return pmt.deserialize_str(kind[:2] + count.to_bytes(4) + kind[6:] + data)
+
+
+def vector_bytes(vector: Pmt) -> bytes:
+    serial: bytes = pmt.serialize_str(vector)
+    return serial[len(BYTES) :]
+
+
 def make_pdu(data: bytes, meta: Mapping[str, Any]) -> Pmt:
-    return pmt.cons(to_pmt(meta), pmt.init_u8vector(len(data), bytearray(data)))
+    return pmt.cons(to_pmt(meta), make_vector(BYTES, len(data), data))
 
 
 def read_pdu(message: Pmt) -> tuple[bytes, dict[str, Any]]:
     if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
         raise MalformedMessage("expected a PDU: a pair of a dict and a vector of bytes")
-    return bytes(pmt.u8vector_elements(pmt.cdr(message))), read_dict(pmt.car(message))
+    return vector_bytes(pmt.cdr(message)), read_dict(pmt.car(message))
 
 
 def make_batch(bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None) -> Pmt:

@@ -8,6 +8,7 @@ from typing import Any
 
 from gnuradio import gr, sale
 from gnuradio.sale.host.wiring import connect_host
+from gnuradio.sale.messages import Pmt, read_dict
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.running import StatisticsTap, run_flowgraph
 from gnuradio.sale.slot_plan import SlotPlan
@@ -74,7 +75,7 @@ class NodeFlowgraph(gr.top_block):
             radio = self._add(self._open_device())
             self.msg_connect(radio, "status", air, "status")
             if plan.slot_time_s < _SHORT_SLOT_S:
-                self._share_one_core(mac, air.timer, air.transmitter, air.receiver, radio)
+                self._share_one_core(mac, air, radio)
         self.msg_connect(air, "bursts", radio, "tx")
         self.connect(radio, air)
         return self._add(air)
@@ -97,10 +98,10 @@ class NodeFlowgraph(gr.top_block):
             for block in blocks:
                 block.set_processor_affinity([cores[self._settings.address % len(cores)]])
 
-    def _on_statistics(self, statistics: dict[str, Any]) -> None:
+    def _on_statistics(self, message: Pmt) -> None:
         if self._done.is_set():
             return
-        self.statistics = statistics
+        statistics = self.statistics = read_dict(message)
         for observer in self.observers:
             observer(statistics)
         if statistics["frame"] == self._settings.frames:

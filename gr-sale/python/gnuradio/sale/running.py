@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from gnuradio import gr
-from gnuradio.sale import messages
 from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.messages import Pmt
 
 from sale_mac.errors import SaleError
 
@@ -14,11 +14,11 @@ _WATCH_EVERY_S = 0.1
 
 
 class StatisticsTap(MessageBlock):
-    """Calls a function with each dict on its port `stats`."""
+    """Calls a function with each message on its port `stats`."""
 
-    def __init__(self, on_statistics: Callable[[dict[str, Any]], None]) -> None:
+    def __init__(self, on_statistics: Callable[[Pmt], None]) -> None:
         super().__init__("statistics")
-        self.add_input("stats", lambda message: on_statistics(messages.read_dict(message)))
+        self.add_input("stats", on_statistics)
 
 
 def run_flowgraph(flowgraph: gr.top_block, blocks: Iterable[Any], done: threading.Event) -> None:

@@ -8,7 +8,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages
 from gnuradio.sale.air_messages import RX_TIME, TURN_SAMPLES, Report
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.messages import BYTES, MalformedMessage, Pmt, make_vector
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
@@ -121,7 +121,7 @@ class burst_receiver(gr.sync_block):
         meta = pmt.acons(_CARRIER_OFFSET, offset_hz, pmt.PMT_NIL)
         meta = pmt.acons(_SNR, pmt.from_double(packet.snr_db), meta)
         meta = pmt.acons(RX_TIME, air_messages.make_time(self._time_ns(packet.start_sample)), meta)
-        return pmt.cons(meta, pmt.init_u8vector(len(packet.payload), bytearray(packet.payload)))
+        return pmt.cons(meta, make_vector(BYTES, len(packet.payload), packet.payload))
 
     def _time_ns(self, sample: float) -> int:
         return self._tag_ns + round(sample * NS_PER_S / self._samp_rate)

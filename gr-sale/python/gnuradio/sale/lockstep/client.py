@@ -85,15 +85,16 @@ class LockStepClient:
     def _take_turns(self, socket: "zmq.Socket[bytes]") -> None:
         hello = Message(Kind.HELLO, self._address, body=self._phy.encode())
         _send(socket, hello)
-        hellos = 0
+        socket.rcvtimeo, hellos = _HELLO_EVERY_MS, 0
         while not self._stopping:
-            if socket.poll(_HELLO_EVERY_MS):
+            try:
+                self._handle(socket, Message.decode(socket.recv()))
                 hellos = 0
-                with contextlib.suppress(BadMessage):
-                    self._handle(socket, Message.decode(socket.recv()))
+            except zmq.Again:
+                _send(socket, hello)
+                hellos += 1
+            except BadMessage:
                 continue
-            _send(socket, hello)
-            hellos += 1
             if hellos == _HELLOS_BEFORE_NOTICE:
                 _log.info("node %d is waiting for the channel at %s", self._address, self._endpoint)
 

@@ -11,7 +11,6 @@ from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
 from gnuradio.sale.packet_server import PacketServer
 
 from sale_mac.errors import InputError
-from sale_mac.policy import Decision
 from sale_sim.run import FrameResult
 from sale_sim.settings import RunSettings
 from sale_sim.world import Turnover, World
@@ -51,7 +50,7 @@ class LoopbackNetwork(Generic[SomeMedium]):
         alone = self.medium.serve_frame()
         if silent := [address for address in present if address not in self._server.seated]:
             raise self._processes.failure(silent[0])
-        decisions = [_decision(self._processes.statistics(address)) for address in present]
+        decisions = [self._processes.decision(address) for address in present]
         return FrameResult(decisions, alone)
 
 
@@ -93,8 +92,3 @@ def _private_endpoint(folder: str) -> str:
 def _mac_options(settings: RunSettings) -> dict[str, Any]:
     names = ("policy", "start_map", "gain_scale", "set_point", "frame_slots", "seed")
     return {name: getattr(settings, name) for name in names}
-
-
-def _decision(statistics: Mapping[str, Any]) -> Decision:
-    fields = ("map", "degree", "parent", "declaring", "rim", "role")
-    return Decision(*(statistics[field] for field in fields))

@@ -9,18 +9,22 @@ import threading
 from typing import Any
 
 from gnuradio import gr, sale
+from gnuradio.sale.messages import Pmt, read_entries
 from gnuradio.sale.running import StatisticsTap, run_flowgraph
 
 from sale_mac.errors import SaleError
 
+# The statistics that make a `Decision`, in its order.
+_DECISION = ("map", "degree", "parent", "declaring", "rim", "role")
+
 
 def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -> None:
-    """Send the supervisor each frame's statistics, until it closes its end or dies."""
+    """Send the supervisor each frame's decision, until it closes its end or dies."""
     done = threading.Event()
 
-    def report(statistics: dict[str, Any]) -> None:
+    def report(statistics: Pmt) -> None:
         with contextlib.suppress(ConnectionError):
-            supervisor.sendall(json.dumps(statistics).encode() + b"\n")
+            supervisor.sendall(json.dumps(read_entries(statistics, _DECISION)).encode() + b"\n")
 
     def outlive_supervisor() -> None:
         with contextlib.suppress(ConnectionError):

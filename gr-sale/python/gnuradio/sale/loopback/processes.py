@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sale_mac.errors import SaleError
+from sale_mac.policy import Decision
 
 NODE_TIMEOUT_S = 30.0
 """How long a node may be silent before it counts as hung. It is generous to a busy machine."""
@@ -44,8 +45,8 @@ class NodeProcesses:
             )
         self._children[address] = _Child(process, ours, bytearray())
 
-    def statistics(self, address: int) -> dict[str, Any]:
-        """The node's next frame's."""
+    def decision(self, address: int) -> Decision:
+        """Wait for what the node decides at the end of its next frame."""
         child = self._children[address]
         while b"\n" not in child.unread:
             try:
@@ -58,8 +59,7 @@ class NodeProcesses:
                 raise self.failure(address)
             child.unread.extend(received)
         line, _, child.unread[:] = child.unread.partition(b"\n")
-        statistics: dict[str, Any] = json.loads(line)
-        return statistics
+        return Decision(*json.loads(line))
 
     def check_alive(self) -> None:
         for address, child in self._children.items():

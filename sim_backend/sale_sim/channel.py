@@ -1,5 +1,6 @@
 """The collision channel: a node hears a packet if it is silent and just one neighbour sends."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import sparse
 
 from sale_mac.draws import happens, stream_keys
 from sale_mac.errors import InputError
-from sale_sim.world import Links, World
+from sale_sim.world import Links
 
 MAX_USER_SLOTS = 20_000_000
 """Users times slots in a frame, which bounds the memory that a frame takes."""
@@ -18,14 +19,14 @@ _COUNT_BITS = 10
 
 
 class Outcome(NamedTuple):
-    """What became of some slots. Nodes are indices into `World.addresses`."""
+    """What became of some slots. Nodes are indices into the channel's addresses."""
 
     receivers: NDArray[np.intp]
     """For each packet that got through, ordered by receiver and then by slot."""
     offsets: NDArray[np.intp]
     """Its slot, counted from the first."""
     links: NDArray[np.intp]
-    """Its link, as a position in the data of `World.links.matrix`."""
+    """Its link, as a position in the data of the links' matrix."""
     sent: NDArray[np.intp]
     """For each node, the slots in which it sent."""
     idle: NDArray[np.intp]
@@ -35,18 +36,16 @@ class Outcome(NamedTuple):
 
 
 class CollisionChannel:
-    def __init__(self, world: World, frame_slots: int, seed: int) -> None:
-        if len(world.addresses) * frame_slots > MAX_USER_SLOTS:
-            most = MAX_USER_SLOTS // len(world.addresses)
+    def __init__(self, addresses: Sequence[int], frame_slots: int, seed: int) -> None:
+        if len(addresses) * frame_slots > MAX_USER_SLOTS:
+            most = MAX_USER_SLOTS // len(addresses)
             raise InputError(f"with this many users, a frame may have at most {most} slots")
-        self._world = world
-        self._loss_keys = stream_keys("loss", seed, world.addresses)
+        self._loss_keys = stream_keys("loss", seed, addresses)
         self._links: Links | None = None
-        self._weights = world.links.matrix
+        self._weights = sparse.csr_matrix((0, 0))
 
-    def resolve(self, first_slot: int, sending: NDArray[np.bool_]) -> Outcome:
+    def resolve(self, links: Links, first_slot: int, sending: NDArray[np.bool_]) -> Outcome:
         """`sending` has a row for each node and a column for each slot."""
-        links = self._world.links
         if links is not self._links:
             self._links, self._weights = links, _weigh(links.matrix)
         sums = self._weights @ sending.astype(np.int32)

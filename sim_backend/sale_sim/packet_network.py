@@ -33,7 +33,7 @@ class PacketChannel:
 
     def __init__(self, world: World, frame_slots: int, seed: int) -> None:
         self._world = world
-        self._channel = CollisionChannel(world, frame_slots, seed)
+        self._channel = CollisionChannel(world.addresses, frame_slots, seed)
 
     def carry(
         self, first_slot: int, count: int, sent: Mapping[int, Bursts]
@@ -48,7 +48,7 @@ class PacketChannel:
                 if 0 <= slot - first_slot < count:
                     sending[index, slot - first_slot] = True
                     on_air[index, slot - first_slot] = (slot, packet)
-        outcome = self._channel.resolve(first_slot, sending)
+        outcome = self._channel.resolve(world.links, first_slot, sending)
         senders = world.links.matrix.indices[outcome.links].tolist()
         cells = zip(senders, outcome.offsets.tolist(), strict=True)
         arrivals = [on_air[cell] for cell in cells]

@@ -22,6 +22,13 @@ class Links(NamedTuple):
     loss: NDArray[np.float64]
     """For each entry of the matrix, the chance that a packet with no collision is lost."""
 
+    def reordered(self, order: NDArray[np.intp]) -> "Links":
+        """The same links, with the nodes at these indices in this order."""
+        numbered = self.matrix.copy()
+        numbered.data = np.arange(1, numbered.nnz + 1)
+        numbered = numbered[order][:, order].sorted_indices()
+        return Links(numbered.sign(), self.loss[numbered.data - 1])
+
 
 class Turnover(NamedTuple):
     """The addresses of the nodes that stop and start as a frame begins. A restart is both."""

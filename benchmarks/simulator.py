@@ -1,7 +1,8 @@
 """The simulator's speed and memory for 100 frames at the paper's density of 0.1.
 
 Each run has a process of its own, and counts everything from the graph to the summary. The
-baseline is a plain loop over slots and nodes, with the same policies and the same draws.
+baseline is a plain loop over slots and nodes, with the same policies and the same draws. A shared
+machine's speed drifts, so each row is set against 1,000-user runs made just before and after it.
 """
 
 import multiprocessing
@@ -22,6 +23,7 @@ from sale_sim import simulate
 from sale_sim.topology import random_graph
 
 FRAMES = FRAME_SLOTS = 100
+UNIT_RUNS = 4
 
 
 def plain_loop(graph: nx.Graph) -> list[float]:
@@ -62,31 +64,35 @@ def measure(engine, users: int) -> tuple[float, float, list[float]]:
     return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before) / 1e6, maps
 
 
+def row(name: str, users: int, run: tuple, unit_runs: list[tuple]) -> list[object]:
+    seconds, megabytes, _ = run
+    unit_s, unit_mb = (statistics.mean(each[column] for each in unit_runs) for column in (0, 1))
+    return [
+        *(name, f"{users:,}", f"{seconds:.2f}"),
+        f"{users * FRAMES * FRAME_SLOTS / seconds / 1e6:.1f}",
+        f"{seconds / unit_s * 1000 / users:.2f}",
+        f"{megabytes:.0f}",
+        f"{megabytes / unit_mb * 1000 / users:.2f}",
+    ]
+
+
 def main() -> None:
+    cases = [("plain loop", plain_loop, 1000)] + [
+        ("sale sim", simulator, n) for n in (10_000, 60_000)
+    ]
+    rows = []
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        small = [pool.apply(measure, (simulator, 1000)) for _ in range(5)]
-        plain = pool.apply(measure, (plain_loop, 1000))
-        results = [("plain loop", 1000, *plain[:2])]
-        unit_s, unit_mb = (statistics.median(run[column] for run in small) for column in (0, 1))
-        results.append(("sale sim", 1000, unit_s, unit_mb))
-        for users in (10_000, 60_000):
-            results.append(("sale sim", users, *pool.apply(measure, (simulator, users))[:2]))
-    if plain[2] != small[0][2]:
-        raise SystemExit("the plain loop and the simulator disagree")
+        units = [pool.apply(measure, (simulator, 1000)) for _ in range(UNIT_RUNS)]
+        for name, engine, users in cases:
+            run = pool.apply(measure, (engine, users))
+            if engine is plain_loop and run[2] != units[0][2]:
+                raise SystemExit("the plain loop and the simulator disagree")
+            units += [pool.apply(measure, (simulator, 1000)) for _ in range(UNIT_RUNS)]
+            rows.append(row(name, users, run, units[-2 * UNIT_RUNS :]))
+    median = sorted(units)[len(units) // 2]
+    rows.insert(1, row("sale sim", 1000, median, [median]))
     headings = ["engine", "users", "s", "M user-slots/s", "time / linear", "MB", "memory / linear"]
-    print_table(
-        headings,
-        (
-            [
-                *(name, f"{users:,}", f"{seconds:.2f}"),
-                f"{users * FRAMES * FRAME_SLOTS / seconds / 1e6:.1f}",
-                f"{seconds / unit_s * 1000 / users:.2f}",
-                f"{megabytes:.0f}",
-                f"{megabytes / unit_mb * 1000 / users:.2f}",
-            ]
-            for name, users, seconds, megabytes in results
-        ),
-    )
+    print_table(headings, rows)
 
 
 if __name__ == "__main__":

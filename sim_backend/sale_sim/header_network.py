@@ -4,9 +4,6 @@ Every packet still goes through the channel, in its slot. With no payload there 
 gain from turning it into bytes and back, so each policy is handed the headers that got through.
 """
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
@@ -46,13 +43,12 @@ class HeaderNetwork:
         world, slots = self._world, self._settings.frame_slots
         if world.links is not self._world_links:
             self._world_links, self._links = world.links, world.links.reordered(self._order)
-        with _collector_paused():
-            self._stop_and_start(turnover)
-            first_slot = (world.frame - 1) * slots
-            maps = [decision.access_probability for decision in self._decisions]
-            sending = self._draws.sending(first_slot, slots, maps)
-            outcome = self._channel.resolve(self._links, first_slot, sending)
-            self._update_policies(outcome)
+        self._stop_and_start(turnover)
+        first_slot = (world.frame - 1) * slots
+        maps = [decision.access_probability for decision in self._decisions]
+        sending = self._draws.sending(first_slot, slots, maps)
+        outcome = self._channel.resolve(self._links, first_slot, sending)
+        self._update_policies(outcome)
         decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
         return FrameResult(decisions, outcome.alone[self._places])
 
@@ -95,15 +91,3 @@ class HeaderNetwork:
                 place = self._place_of[address]
                 self._policies[place] = make_policy(address, settings)
                 self._adopt(place, Decision(quantise(settings.start_map)))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A frame makes no reference cycles, and looking for them would walk every node many times."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -1,7 +1,8 @@
 """Runs a network frame by frame, wherever its nodes live, and sums the run up."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any, NamedTuple, Protocol
 
 import networkx as nx
@@ -18,6 +19,7 @@ from sale_sim.snapshot import Snapshot
 from sale_sim.world import Turnover, World
 
 SUMMARY_FORMAT = 1
+_COLLECT_EVERY_FRAMES = 100
 
 Summary = dict[str, Any]
 Observer = Callable[[Snapshot], None]
@@ -45,7 +47,7 @@ def run(
 ) -> Summary:
     alone = np.zeros(len(world.addresses), dtype=np.intp)
     slots = np.zeros_like(alone)
-    with closing(Settling(world, settings)) as settling:
+    with closing(Settling(world, settings)) as settling, _collector_paused():
         while True:
             result = network.run_frame(world.advance())
             snapshot = Snapshot(world, result.decisions)
@@ -57,6 +59,8 @@ def run(
                 on_frame(snapshot)
             if world.frame == settings.frames:
                 break
+            if world.frame % _COLLECT_EVERY_FRAMES == 0:
+                gc.collect(0)
         measured = alone[snapshot.indices] / slots[snapshot.indices]
         return {
             "format": SUMMARY_FORMAT,
@@ -70,6 +74,18 @@ def run(
             "events": settling.recoveries(),
             "nodes": _describe_nodes(world.graph, snapshot, measured),
         }
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Left to itself, it walks every node several times a frame, and finds nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def node_rows(snapshot: Snapshot) -> list[dict[str, Any]]:

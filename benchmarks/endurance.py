@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 import networkx as nx
 import psutil
+
 from gnuradio.sale.loopback.network import loopback_network
 
 from sale_cli.printing import print_table

@@ -15,9 +15,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
+from scipy.special import erfc
+
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.phy.receiver import Receiver
-from scipy.special import erfc
 
 from sale_cli.printing import print_table
 from tests.support.signals import add_noise, impair, noise, scatter

@@ -16,6 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
+
 from gnuradio import blocks, gr, sale
 from gnuradio.sale.phy.modulator import modulate
 

@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import psutil
+
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
 from sale_cli.printing import print_table

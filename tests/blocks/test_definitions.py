@@ -4,6 +4,7 @@ import inspect
 
 import pytest
 import yaml
+
 from gnuradio import sale
 from gnuradio.sale.installation import blocks_folder
 

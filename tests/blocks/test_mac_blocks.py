@@ -2,9 +2,10 @@ import gc
 import threading
 
 import networkx as nx
-import pmt
 import psutil
 import pytest
+
+import pmt
 from gnuradio import blocks, gr, sale
 
 from sale_mac.errors import InputError

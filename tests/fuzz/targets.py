@@ -11,6 +11,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+
 from gnuradio.sale import packet_turns
 from gnuradio.sale.iq import turns as iq_turns
 from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message

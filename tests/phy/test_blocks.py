@@ -1,8 +1,9 @@
 import time
 
 import numpy as np
-import pmt
 import pytest
+
+import pmt
 from gnuradio import blocks, gr, pdu, sale
 from gnuradio.sale import air_messages, messages
 from gnuradio.sale.air_messages import RX_TIME, Report, make_report, make_time, read_time

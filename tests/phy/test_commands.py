@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import sigmf
 from click.testing import CliRunner
+
 from gnuradio.sale.phy.burst_format import burst_samples
 from gnuradio.sale.phy.modulator import modulate
 

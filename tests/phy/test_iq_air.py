@@ -1,5 +1,8 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
 from gnuradio.sale.iq.air import NOISE_POWER, Air
 from gnuradio.sale.iq.settings import IqSettings
 from gnuradio.sale.iq.turns import Answer, Turn
@@ -7,8 +10,6 @@ from gnuradio.sale.iq.waveform import Waveform
 from gnuradio.sale.lockstep.wire import BadMessage
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.phy.receiver import Receiver
-from hypothesis import given
-from hypothesis import strategies as st
 
 from sale_mac.errors import InputError
 from tests.support.signals import resample

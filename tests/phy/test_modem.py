@@ -2,13 +2,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from gnuradio.sale.phy import burst_format
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, read_headers
 from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from sale_mac.errors import InputError
 from tests.support.signals import add_noise, impair, noise, scatter

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 import zmq
+
 from gnuradio.sale.lockstep.wire import Kind, Message
 from gnuradio.sale.sockets import Connection
 

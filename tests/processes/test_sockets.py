@@ -3,6 +3,7 @@ from contextlib import closing
 
 import pytest
 import zmq
+
 from gnuradio.sale.keys import read_key
 from gnuradio.sale.sockets import Access, Connection, check_endpoint
 

@@ -8,6 +8,7 @@ import sys
 import time
 
 import SoapySDR
+
 from gnuradio.sale.phy.modulator import modulate
 
 from sale_mac.node import Node

@@ -1,10 +1,11 @@
 """The HackRF's offset tuning and decimation."""
 
 import numpy as np
-from gnuradio.sale.phy.modulator import modulate
-from gnuradio.sale.radios.channel_filter import ChannelFilter
 from hypothesis import given
 from hypothesis import strategies as st
+
+from gnuradio.sale.phy.modulator import modulate
+from gnuradio.sale.radios.channel_filter import ChannelFilter
 
 BURST = np.pad(modulate(bytes(range(100))), 20)
 

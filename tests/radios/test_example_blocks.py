@@ -1,7 +1,8 @@
 """The blocks that put a whole network and its plots in one flowgraph."""
 
-import pmt
 import pytest
+
+import pmt
 from gnuradio import blocks, sale
 
 from sale_mac.errors import InputError

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 import yaml
+
 from gnuradio.sale.companion import examples
 
 from tests.radios.air import FREQ, ISOLATED, USRP_ARGS

@@ -4,6 +4,7 @@ import signal
 
 import numpy as np
 import pytest
+
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
 from tests.radios.air import FREQ

@@ -3,13 +3,14 @@
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.phy.slot_fit import burst_time_s
 from gnuradio.sale.radios.hackrf_gains import HackrfGains
 from gnuradio.sale.radios.hackrf_timing import HackrfTiming
 from gnuradio.sale.slot_plan import plan_slots
-from hypothesis import given
-from hypothesis import strategies as st
 
 from sale_mac.errors import InputError
 

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
 from tests.radios.air import FREQ, USRP_ARGS

@@ -1,6 +1,7 @@
 """GNU Radio's own OFDM modem with QPSK, as the peer in the modem's benchmarks."""
 
 import numpy as np
+
 from gnuradio import blocks, digital, gr
 
 _FORMAT = {"fft_len": 64, "cp_len": 16, "bps_payload": 2, "scramble_bits": True}

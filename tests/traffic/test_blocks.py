@@ -4,9 +4,10 @@ import socket
 import sys
 from contextlib import ExitStack, closing
 
-import pmt
 import pytest
 import zmq
+
+import pmt
 from gnuradio import sale
 from gnuradio.sale import messages
 from gnuradio.sale.sockets import Connection

@@ -6,6 +6,7 @@ import sys
 from contextlib import ExitStack
 
 import pytest
+
 from gnuradio.sale.host.settings import HostSettings
 from gnuradio.sale.host.subnet import Subnet, destination_of
 

@@ -6,12 +6,13 @@ from contextlib import closing
 
 import pytest
 import zmq
-from gnuradio.sale.monitor.listener import Listener
-from gnuradio.sale.monitor.roster import MAX_NODES, Roster
-from gnuradio.sale.sockets import Access, Connection
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.console import Console
+
+from gnuradio.sale.monitor.listener import Listener
+from gnuradio.sale.monitor.roster import MAX_NODES, Roster
+from gnuradio.sale.sockets import Access, Connection
 
 from sale_cli.monitor_table import monitor_table
 from sale_sim.trace import read_trace

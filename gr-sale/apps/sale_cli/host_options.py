@@ -4,6 +4,7 @@ from dataclasses import fields
 from typing import Any
 
 import click
+
 from gnuradio.sale.host.settings import TUN_QUEUE_LIMIT, HostSettings
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 

@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 import click
+
 from gnuradio.sale.iq.recorder import Recorder, recording_paths
 from gnuradio.sale.iq.settings import IqSettings
 

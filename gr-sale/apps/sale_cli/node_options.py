@@ -1,6 +1,7 @@
 """The options of `sale node`. A testbed file takes the same, by the same names."""
 
 import click
+
 from gnuradio.sale.node_settings import SYNC_MODES, NodeSettings
 
 from sale_cli.host_options import host_options

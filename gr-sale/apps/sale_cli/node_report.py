@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import click
+
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.phy.slot_fit import burst_time_s
 from gnuradio.sale.slot_plan import SlotPlan

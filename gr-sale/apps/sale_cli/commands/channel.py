@@ -2,6 +2,7 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 import click
+
 from gnuradio.sale.iq.server import IqServer
 from gnuradio.sale.lockstep.pacer import Pacer
 from gnuradio.sale.lockstep.server import LockStepServer

@@ -1,4 +1,5 @@
 import click
+
 from gnuradio.sale.companion import find_flowgraph, open_companion
 
 from sale_cli.options import require_gnuradio

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import click
+
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import Receiver

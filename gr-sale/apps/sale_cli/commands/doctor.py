@@ -1,6 +1,7 @@
 import sys
 
 import click
+
 from gnuradio.sale.diagnosis import diagnose
 
 from sale_cli.options import json_option

@@ -3,6 +3,7 @@ from functools import partial
 from typing import Any
 
 import click
+
 from gnuradio.sale.iq.settings import IqSettings
 
 from sale_cli.host_options import pcap_option

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO
 
 import click
+
 from gnuradio.sale.phy.hex_lines import read_hex_lines
 from gnuradio.sale.phy.modulator import modulate
 

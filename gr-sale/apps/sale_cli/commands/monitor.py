@@ -3,13 +3,14 @@ import time
 from contextlib import ExitStack, closing
 
 import click
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+
 from gnuradio.sale.monitor.listener import Listener
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 from gnuradio.sale.monitor.roster import DEFAULT_QUIET_AFTER_S, Roster
 from gnuradio.sale.sockets import Access
-from rich.console import Console
-from rich.live import Live
-from rich.table import Table
 
 from sale_cli.monitor_table import monitor_table
 from sale_cli.options import curve_option, insecure_option, json_option

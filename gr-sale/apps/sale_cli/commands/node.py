@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 from click.core import ParameterSource
+
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.slot_plan import plan_slots
 

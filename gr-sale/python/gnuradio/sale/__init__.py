@@ -9,6 +9,7 @@ import pkgutil
 from typing import Any
 
 from gnuradio.sale import blocks
+
 from sale_mac.version import __version__ as __version__
 
 __all__ = sorted(module.name for module in pkgutil.iter_modules(blocks.__path__))

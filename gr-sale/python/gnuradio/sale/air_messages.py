@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+
 import pmt
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt

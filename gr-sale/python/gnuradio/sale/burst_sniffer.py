@@ -1,8 +1,9 @@
 """Captures packets on a channel that carries only samples."""
 
 import numpy as np
-from gnuradio.sale.phy.receiver import Receiver
 from numpy.typing import NDArray
+
+from gnuradio.sale.phy.receiver import Receiver
 
 from sale_sim.capture import Capture
 

@@ -4,6 +4,7 @@ import logging
 from typing import Any
 
 import numpy as np
+
 from gnuradio.sale.lockstep.server import LockStepServer, Medium
 
 from sale_sim.settings import RunSettings

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
+
 from gnuradio.sale.lockstep.pacer import Pacer
 from gnuradio.sale.lockstep.server import LockStepServer
 from gnuradio.sale.lockstep.wire import BadMessage
 from gnuradio.sale.packet_turns import MAX_EXCHANGE_SLOTS, Turn, decode_bursts
-from numpy.typing import NDArray
 
 from sale_mac.errors import check_range
 from sale_sim.packet_network import Bursts, PacketChannel, exchanges

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import zmq
-from gnuradio.sale.keys import read_key
 from zmq.utils import z85
+
+from gnuradio.sale.keys import read_key
 
 from sale_mac.errors import InputError, SaleError
 

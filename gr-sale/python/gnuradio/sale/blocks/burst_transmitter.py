@@ -1,6 +1,7 @@
 """Turns each PDU of bytes into a PDU of samples."""
 
 import numpy as np
+
 import pmt
 from gnuradio.sale import air_messages, messages
 from gnuradio.sale.message_block import MessageBlock

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Sequence
 
 import networkx as nx
+
 from gnuradio.sale import messages
 from gnuradio.sale.lockstep.pacer import Pacer
 from gnuradio.sale.message_block import MessageBlock

@@ -4,6 +4,7 @@ import time
 from collections import deque
 
 import numpy as np
+
 from gnuradio import gr
 from gnuradio.sale import air_messages
 from gnuradio.sale.hier_block import HierBlock

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
+
 import pmt
 from gnuradio import gr
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt
-from numpy.typing import NDArray
 
 from sale_mac.errors import check_range
 

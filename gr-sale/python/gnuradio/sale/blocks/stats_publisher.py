@@ -3,6 +3,7 @@
 import json
 
 import zmq
+
 from gnuradio.sale import messages
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import MalformedMessage, Pmt

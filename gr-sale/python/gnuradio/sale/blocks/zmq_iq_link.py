@@ -4,6 +4,7 @@ import queue
 from collections.abc import Sequence
 
 import numpy as np
+
 import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages, messages

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+
 from gnuradio.sale.iq.settings import IqSettings
 from gnuradio.sale.iq.waveform import Waveform
 from gnuradio.sale.phy.dsp import Samples, keep_freed_memory, phasor, tone

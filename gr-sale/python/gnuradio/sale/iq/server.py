@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+
 from gnuradio.sale.iq.air import Air
 from gnuradio.sale.iq.meter import AirMeter
 from gnuradio.sale.iq.recorder import Recorder
@@ -13,7 +15,6 @@ from gnuradio.sale.iq.turns import Answer, Turn
 from gnuradio.sale.lockstep.pacer import Pacer
 from gnuradio.sale.lockstep.server import LockStepServer
 from gnuradio.sale.lockstep.wire import BadMessage
-from numpy.typing import NDArray
 
 from sale_mac.sync import NS_PER_S
 from sale_sim.settings import RunSettings

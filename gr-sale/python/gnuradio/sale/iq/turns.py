@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+
 from gnuradio.sale.iq.settings import MAX_TURN_SAMPLES
 from gnuradio.sale.lockstep.wire import BadMessage
 from gnuradio.sale.phy.dsp import Samples

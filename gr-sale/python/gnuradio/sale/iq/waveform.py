@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 import scipy.fft
+
 from gnuradio.sale.phy.dsp import Samples, phasor
 
 # At 16 points per symbol, straight lines between them are within −45 dB of the true curve.

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 
 import zmq
+
 from gnuradio.sale.keys import read_key
 from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
 from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection, check_endpoint

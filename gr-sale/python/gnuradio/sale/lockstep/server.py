@@ -9,9 +9,10 @@ from typing import Protocol
 
 import numpy as np
 import zmq
+from numpy.typing import NDArray
+
 from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
 from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection
-from numpy.typing import NDArray
 
 _log = logging.getLogger("gnuradio.sale")
 _POLL_MS = 50

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+
 from gnuradio.sale.lockstep.server import LockStepServer, Medium
 from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
 from gnuradio.sale.packet_server import PacketServer

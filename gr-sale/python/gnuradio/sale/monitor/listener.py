@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 
 import zmq
+
 from gnuradio.sale.monitor.reports import MAX_REPORT_BYTES, Report
 from gnuradio.sale.monitor.roster import Roster
 from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
+
 from gnuradio.sale.phy import preamble, pulse
 from gnuradio.sale.phy.dsp import Samples, peak_position, tone
-from numpy.typing import NDArray
 
 # All that is known of a burst before its payload is read.
 LOCK = np.dtype(

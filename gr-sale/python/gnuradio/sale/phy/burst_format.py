@@ -4,6 +4,7 @@ import functools
 import zlib
 
 import numpy as np
+
 from gnuradio.sale.phy import convolutional, preamble
 from gnuradio.sale.phy.dsp import Bits, Integers, Reals
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES

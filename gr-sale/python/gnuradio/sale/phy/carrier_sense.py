@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from gnuradio.sale.phy.detector import BLOCK_SAMPLES
 from gnuradio.sale.phy.dsp import Reals
 

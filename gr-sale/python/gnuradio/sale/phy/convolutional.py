@@ -3,6 +3,7 @@
 import ctypes
 
 import numpy as np
+
 from gnuradio.sale.phy.dsp import Bits, Reals
 
 from sale_mac.errors import SaleError

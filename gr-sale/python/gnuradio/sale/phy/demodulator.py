@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+
 from gnuradio.sale.phy import burst_format, convolutional, symbols
 from gnuradio.sale.phy.acquisition import Locks, acquire
 from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START

@@ -1,6 +1,7 @@
 """Finds preambles in a stream, and measures its power on the way."""
 
 import numpy as np
+
 from gnuradio.sale.phy import preamble
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES

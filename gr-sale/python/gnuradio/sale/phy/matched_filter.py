@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 import scipy.fft
+from numpy.lib.stride_tricks import as_strided
+
 from gnuradio.sale.phy import pulse
 from gnuradio.sale.phy.acquisition import MIDDLE_SAMPLE, Locks
 from gnuradio.sale.phy.dsp import Reals, Samples, phasor, tone, unwrapped_phase
-from numpy.lib.stride_tricks import as_strided
 
 _SEGMENT_SYMBOLS = 512
 # Each side of a segment has room for the pulse's tail and for 100 ppm over the longest burst.

@@ -1,6 +1,7 @@
 """Bytes to a burst of samples."""
 
 import numpy as np
+
 from gnuradio.sale.phy import burst_format, pulse
 from gnuradio.sale.phy.dsp import Samples
 

@@ -5,8 +5,9 @@ correlated with twelve additions instead of 64.
 """
 
 import numpy as np
-from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL
 from numpy.typing import NDArray
+
+from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL
 
 # (delay, sign) of each stage. Of all such sequences, this has the lowest sidelobes and no DC.
 _STAGES = ((16, 1), (1, -1), (2, -1), (8, -1), (4, -1), (32, 1))

@@ -1,6 +1,7 @@
 """The root-raised-cosine pulse, at two samples per symbol."""
 
 import numpy as np
+
 from gnuradio.sale.phy.dsp import Reals
 
 SAMPLES_PER_SYMBOL = 2

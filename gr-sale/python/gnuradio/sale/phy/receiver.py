@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
 from gnuradio.sale.phy import convolutional, demodulator, detector
 from gnuradio.sale.phy.acquisition import LOCK, Locks
 from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.carrier_sense import CarrierSense
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, Packet
 from gnuradio.sale.phy.dsp import Integers, Samples, keep_freed_memory
-from numpy.lib.stride_tricks import as_strided
 
 # Enough to spread numpy's cost per call over many bursts, and little enough to stay in cache.
 BATCH_SAMPLES = 2**17

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
+
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES
 from gnuradio.sale.phy.sigmf_meta import DATA_SUFFIX, META_SUFFIX, Layout, read_layout

@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy.fft
+
 from gnuradio.sale.phy.dsp import Reals, Samples, peak_position, phasor, unwrapped_phase
 
 _STEP_SYMBOLS = 16

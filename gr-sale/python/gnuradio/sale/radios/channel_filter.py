@@ -5,6 +5,7 @@ frequency onto zero, so a band-pass filter does the whole job and no mixer is ne
 """
 
 import numpy as np
+
 from gnuradio.sale.phy.dsp import Samples
 
 # The filter's length, in samples of the channel.

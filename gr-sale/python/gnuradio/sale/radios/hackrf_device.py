@@ -5,11 +5,12 @@ import time
 from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
+
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.radios.channel_filter import ChannelFilter
 from gnuradio.sale.radios.hackrf_gains import HackrfGains
 from gnuradio.sale.radios.hackrf_timing import SWITCH_MARGIN_S, TRANSFER_SAMPLES, HackrfTiming
-from numpy.typing import NDArray
 
 from sale_mac.errors import SaleError, check_range
 

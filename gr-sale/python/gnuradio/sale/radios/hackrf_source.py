@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
+
 import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages

@@ -4,6 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gnuradio.sale.iq.turns import Answer
+from gnuradio.sale.lockstep.wire import BadMessage
+
 from tests.fuzz.targets import TARGETS
 
 edits = st.lists(
@@ -19,3 +22,9 @@ def test_a_parser_raises_only_the_error_that_it_promises(target, choice, edits):
         start = place % len(data)
         data[start : start + length] = replacement
     target(bytes(data))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_signalling_nan_in_a_burst_is_refused_with_no_warning():
+    with pytest.raises(BadMessage):
+        Answer.decode(bytes(16) + (1).to_bytes(4, "little") + bytes.fromhex("0100807f") * 2)

@@ -73,4 +73,5 @@ class Answer(NamedTuple):
 
 def is_sendable(samples: Samples) -> bool:
     fits = 0 < len(samples) <= MAX_BURST_SAMPLES
-    return fits and bool(np.abs(samples.view(np.float32)).max() < _MAX_AMPLITUDE)
+    # As a Python float, since numpy warns when it compares a signalling NaN.
+    return fits and float(np.abs(samples.view(np.float32)).max()) < _MAX_AMPLITUDE

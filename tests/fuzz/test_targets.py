@@ -27,4 +27,4 @@ def test_a_parser_raises_only_the_error_that_it_promises(target, choice, edits):
 @pytest.mark.filterwarnings("error")
 def test_a_signalling_nan_in_a_burst_is_refused_with_no_warning():
     with pytest.raises(BadMessage):
-        Answer.decode(bytes(16) + (1).to_bytes(4, "little") + bytes.fromhex("0100807f") * 2)
+        Answer.decode(bytes(16) + (1).to_bytes(4, "little") + bytes.fromhex("000000000100807f"))

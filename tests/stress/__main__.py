@@ -13,8 +13,7 @@ from tests.stress.scenarios import make_scenario
 
 
 def _try(seed, density):
-    # Denser graphs have no promised bound, so they get all the time that they need.
-    scenario = make_scenario(seed, density, allowed_frames=density and 400)
+    scenario = make_scenario(seed, density)
     return scenario, judge(scenario)
 
 

@@ -46,7 +46,7 @@ class Scenario:
         return history
 
 
-def make_scenario(seed, density=None, allowed_frames=None):
+def make_scenario(seed, density=None):
     """At the paper's density of 0.1 to 0.2, unless told otherwise."""
     dice = random.Random(seed)
     users = dice.randint(2, 100) if density is None else 100
@@ -58,7 +58,7 @@ def make_scenario(seed, density=None, allowed_frames=None):
         {address: _place(dice, side) for address in addresses},
         loss,
         events=(),
-        allowed_frames=allowed_frames or (80 if loss else 50),
+        allowed_frames=80 if loss or density else 50,
         frame_slots=200 if (density or 0) >= 1.6 else 100,
         bad_links=density is None and dice.random() < 0.15,
     )

@@ -11,7 +11,7 @@ from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list,
 from sale_sim.topology.examples import EXAMPLES
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.headings import MAX_TITLE_ROWS, find_headings
-from sale_sim.topology.limits import MAX_LINES, MAX_USERS
+from sale_sim.topology.limits import MAX_DEGREE, MAX_LINES, MAX_USERS
 from sale_sim.topology.markup import GML_START, read_gml, read_graphml
 from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
@@ -86,11 +86,23 @@ def _read(
 
 
 def _refuse_early(text: str, header: bool | None) -> None:
-    """Try the limits on the top of a very long table, to spare the time and memory of the rest."""
+    """Try the limits on a part of a very long table, to spare the time and memory of the rest."""
     if not 4 * _TRIAL_LINES < text.count("\n") <= MAX_LINES:
         return
-    rows = read_rows("\n".join(text.split("\n", _TRIAL_LINES)[:-1]))
-    if len(rows) > MAX_USERS + MAX_TITLE_ROWS:  # Only a list of links can have so many rows.
+    lines = text.split("\n")
+    top = lines[:_TRIAL_LINES]
+    rows = read_rows("\n".join(top))
+    if len(rows) <= MAX_USERS + MAX_TITLE_ROWS:  # Only a list of links can have more rows.
+        return
+    graph = with_addresses(read_edge_list(rows, header is not False, wary=False, sure=True))
+    # Whoever has the most links so far is the likeliest to pass the limit further down.
+    busiest = max(graph, key=graph.degree)
+    label = re.escape(graph.nodes[busiest].get("name", str(busiest)))
+    mentions = re.compile(rf"(?<!\w){label}(?!\w)").search
+    # Blanks stand for the other lines, so that an error still names the right one.
+    rest = [line if mentions(line) else "" for line in lines[_TRIAL_LINES:]]
+    if MAX_DEGREE - graph.degree[busiest] < len(rest) - rest.count("") <= _TRIAL_LINES:
+        rows = read_rows("\n".join(top + rest))
         with_addresses(read_edge_list(rows, header is not False, wary=False, sure=True))
 
 

@@ -54,11 +54,11 @@ def read_rows(text: str) -> list[Row]:
     for index, line in enumerate(lines):
         if len(line) > MAX_LINE_CHARACTERS:
             raise InputError(f"line {index + 1}: more than {MAX_LINE_CHARACTERS:,} characters")
-        lines[index] = _without_comment(line)
+        lines[index] = line and _without_comment(line)
     separator = announced[1] if announced else _find_separator(lines)
     rows = []
     for number, line in enumerate(lines, 1):
-        cells = _split(line, separator, number)
+        cells = _split(line, separator, number) if line else []
         width = len(cells)
         while cells and not cells[-1]:
             cells.pop()

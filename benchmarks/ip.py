@@ -7,6 +7,7 @@ either root or user namespaces, and takes under two minutes.
 
 import json
 import re
+import shutil
 import statistics
 import sys
 import tempfile
@@ -83,6 +84,8 @@ def _goodput(iperf3_output: str) -> list[object]:
 
 
 def main() -> None:
+    if not shutil.which("iperf3"):
+        sys.exit("This needs iperf3, which `make bench` installs.")
     with tempfile.TemporaryDirectory() as folder, pair_in(Path(folder)) as pair:
         bench = Bench(pair, Path(folder))
         rows = [

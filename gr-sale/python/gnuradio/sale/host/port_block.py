@@ -6,10 +6,12 @@ import select
 import socket
 import threading
 import time
+from functools import partial
 
 from gnuradio.sale import messages
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
+from gnuradio.sale.worker import Worker
 
 from sale_mac.errors import SaleError
 
@@ -36,7 +38,7 @@ class PortBlock(MessageBlock):
         self._device: Device | None = self.open_device()
         self._writing = threading.Lock()
         self._stopping = threading.Event()
-        self._reading = threading.Lock()
+        self._worker = Worker(name)
         self.add_input("in", self._on_pdu)
         self.add_output("out")
 
@@ -63,14 +65,13 @@ class PortBlock(MessageBlock):
             self.fail(error)
             return True
         self._stopping.clear()
-        self._reading.acquire()
-        threading.Thread(target=self._read, args=[self._device], daemon=True).start()
+        self._worker.start(partial(self._read, self._device))
         return True
 
     def stop(self) -> bool:
         self._stopping.set()
-        # Not Thread.join, which would leave this GNU Radio thread on record in `threading`.
-        with self._reading, self._writing:
+        self._worker.wait()
+        with self._writing:
             if self._device:
                 self._device.close()
             self._device = None
@@ -96,8 +97,6 @@ class PortBlock(MessageBlock):
                 self._stopping.wait(next_read_s - time.monotonic())
         except OSError as error:
             self.fail(SaleError(f"{self.name()} can no longer read: {error.strerror}"))
-        finally:
-            self._reading.release()
 
     def _read_burst(self, device: Device) -> None:
         for _ in range(_BURST):

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import queue
-import threading
 from collections.abc import Callable
 
 import zmq
@@ -11,6 +10,7 @@ import zmq
 from gnuradio.sale.keys import read_key
 from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
 from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection, check_endpoint
+from gnuradio.sale.worker import Worker
 
 from sale_mac.errors import InputError, check_range
 from sale_mac.packet import MAX_ADDRESS
@@ -49,12 +49,11 @@ class LockStepClient:
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._expecting = False
         self._stopping = False
-        self._running = threading.Lock()
+        self._worker = Worker("sale link")
 
     def start(self) -> None:
         self._answers, self._expecting, self._stopping = queue.SimpleQueue(), False, False
-        self._running.acquire()
-        threading.Thread(target=self._run, name="sale link", daemon=True).start()
+        self._worker.start(self._run)
 
     def answer(self, body: bytes) -> bool:
         """False if there is no turn to answer."""
@@ -66,9 +65,7 @@ class LockStepClient:
     def stop(self) -> None:
         self._stopping = True
         self._answers.put(None)
-        # Thread.join would leave a record of the calling GNU Radio thread in `threading` for good.
-        with self._running:
-            pass
+        self._worker.wait()
 
     def _run(self) -> None:
         try:
@@ -80,8 +77,6 @@ class LockStepClient:
                 connection.close(linger_ms=50)
         except Exception as error:
             self._on_failure(error)
-        finally:
-            self._running.release()
 
     def _take_turns(self, socket: "zmq.Socket[bytes]") -> None:
         hello = Message(Kind.HELLO, self._address, body=self._phy.encode())

@@ -11,6 +11,7 @@ from gnuradio.sale import air_messages, messages
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
 from gnuradio.sale.radios import ports
+from gnuradio.sale.worker import Worker
 
 from sale_mac.errors import SaleError
 from sale_mac.sync import NS_PER_S
@@ -41,7 +42,7 @@ class UsrpGate(MessageBlock):
         self._device_minus_host_ns = self._measure_offset_ns()[1]
         self._retag_due_s = 0.0
         self._stopping = threading.Event()
-        self._polling = threading.Lock()
+        self._worker = Worker("usrp clock")
         self.add_input("tx", self._on_burst)
         # With no handler, so that Python need not wake for the acknowledgement of each burst.
         self.message_port_register_in(_EVENTS)
@@ -50,15 +51,13 @@ class UsrpGate(MessageBlock):
 
     def start(self) -> bool:
         self._stopping.clear()
-        self._polling.acquire()
-        threading.Thread(target=self._poll, name="usrp clock", daemon=True).start()
+        self._worker.start(self._poll)
         return True
 
     def stop(self) -> bool:
         self._stopping.set()
-        # Thread.join would register this thread of GNU Radio's with Python for good.
-        with self._polling:
-            return True
+        self._worker.wait()
+        return True
 
     def _now_ns(self) -> int:
         return time.monotonic_ns() + self._device_minus_host_ns
@@ -94,8 +93,6 @@ class UsrpGate(MessageBlock):
                 self.publish("status", ports.make_status(device_ns, host_ns, self._faults))
         except RuntimeError:
             self.fail(SaleError("the USRP stopped answering; check its cable and power"))
-        finally:
-            self._polling.release()
 
     def _follow_clock(self) -> None:
         # A slow reading has wide bounds, and so moves nothing.

@@ -72,7 +72,7 @@ class NodeFlowgraph(gr.top_block):
         if settings.radio == "zmq":
             radio = self._add_zmq(sale.zmq_iq_link, samp_rate=settings.samp_rate)
         else:
-            radio = self._add(self._open_device())
+            radio = self._add(self._open_device(plan))
             self.msg_connect(radio, "status", air, "status")
             if plan.slot_time_s < _SHORT_SLOT_S:
                 self._share_one_core(mac, air, radio)
@@ -85,11 +85,11 @@ class NodeFlowgraph(gr.top_block):
             options["endpoint"] = self._settings.args
         return self._add(link(**self._given("address", "curve_key_file"), **options))
 
-    def _open_device(self) -> Any:
+    def _open_device(self, plan: SlotPlan) -> Any:
         if self._settings.radio == "hackrf":
             return sale.hackrf_radio(**self._given(*_HACKRF))
         clock = _CLOCKS.get(self._settings.sync, "internal")
-        return sale.usrp_radio(clock=clock, **self._given(*_USRP))
+        return sale.usrp_radio(clock=clock, **plan.radio_options(), **self._given(*_USRP))
 
     def _share_one_core(self, *blocks: Any) -> None:
         """Busy Python blocks on separate cores lose more by passing the GIL than they gain."""

@@ -42,6 +42,10 @@ class SlotPlan:
         """Keyword arguments of an `air_interface`."""
         return {name: value for name, value in vars(self).items() if name != "frame_slots"}
 
+    def radio_options(self) -> dict[str, Any]:
+        """Keyword arguments of a `usrp_radio`."""
+        return {}
+
 
 def plan_slots(settings: NodeSettings) -> SlotPlan:
     if settings.slot_time_s is not None:

@@ -1,4 +1,15 @@
-"""Runs programs on stand-in radios that share one medium, each in its own network namespace."""
+"""Runs programs on stand-in radios that share one medium, each in its own network namespace.
+
+Levels are in dBm, and noise is stated for a band of 2 MHz. An antenna brings -98 dBm of noise. A
+USRP that shares its antenna hears a port with -106 dBm while it sends, and its own burst by
+leakage. Gains act in both directions, and converters clip at full scale.
+
+Beside its settings, a stand-in logs these events, with the value in brackets:
+    burst (device time), burst_end (zeros that follow): the edges of the signal that it was given
+    lead_in (seconds of zeros), late (device time), late_tail, underflow, overflow (seconds lost)
+    and for a HackRF: tx_on, tx_off, burst_cut, starved
+The files NAME.unplugged, NAME.no_reference and NAME.no_pulse in the folder cause those faults.
+"""
 
 import itertools
 import json
@@ -9,10 +20,13 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from tests.radios.usrp_profiles import PROFILES, UsrpProfile
 from tests.support.processes import SALE
 
 FREQ = 915e6
@@ -22,6 +36,7 @@ ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
 
 _SOURCES = Path(__file__).parent / "stand_ins"
 _STATION = Path(__file__).parent / "station.py"
+_DEFAULT_PROFILE = "b2xx"
 
 
 def build_stand_ins(folder: Path) -> Path:
@@ -34,6 +49,20 @@ def build_stand_ins(folder: Path) -> Path:
     for process in [subprocess.Popen([*compiler, *build]) for build in builds]:
         assert process.wait() == 0, "a stand-in did not compile"
     return folder
+
+
+def working_gains(radio: str, profile: str | UsrpProfile = _DEFAULT_PROFILE) -> dict[str, float]:
+    """Keyword arguments of a radio block that give a good link through the default path loss."""
+    if radio == "hackrf":
+        return {"tx_gain_db": 43, "rx_gain_db": 24, "lna_gain_db": 24}
+    tx_gain_db, rx_gain_db = PROFILES.get(profile, profile).working_gains_db
+    return {"tx_gain_db": tx_gain_db, "rx_gain_db": rx_gain_db}
+
+
+def gain_flags(radio: str, profile: str | UsrpProfile = _DEFAULT_PROFILE) -> list[str]:
+    """The working gains as flags."""
+    gains = working_gains(radio, profile).items()
+    return [f"--{name.removesuffix('_db').replace('_', '-')}={value}" for name, value in gains]
 
 
 class Event(NamedTuple):
@@ -120,6 +149,7 @@ class Air:
         self.folder = folder
         self._stand_ins = stand_ins
         self._radios: list[Radio] = []
+        (folder / "foreign").touch()
 
     def __enter__(self) -> "Air":
         return self
@@ -136,18 +166,29 @@ class Air:
         *,
         hears: Iterable[object] = (),
         ppm: float = 0,
+        profile: str | UsrpProfile = _DEFAULT_PROFILE,
+        start_delay_s: float = 0,
+        path_loss_db: float = 60,
         env: dict[str, str] | None = None,
     ) -> Radio:
-        """Run `command` where the only USRP and the only HackRF are the stand-in `name`."""
+        """Run `command` where the only USRP and the only HackRF are the stand-in `name`.
+
+        It `hears` those radios through `path_loss_db`, and its crystal is off by `ppm`. The USRP
+        follows `profile`: a key of `PROFILES`, or one of them changed by `dataclasses.replace`.
+        The HackRF takes `start_delay_s` to start in either direction.
+        """
         files = self.folder / str(name)
+        numbers = asdict(PROFILES.get(profile, profile))
+        del numbers["working_gains_db"]
+        numbers |= {"ppm": ppm, "start_delay_s": start_delay_s, "path_loss_db": path_loss_db}
         environment = (env or os.environ) | {
+            **{f"STAND_IN_{key.upper()}": str(float(value)) for key, value in numbers.items()},
             "SOAPY_SDR_PLUGIN_PATH": str(self._stand_ins / "soapy"),
             "LD_PRELOAD": str(self._stand_ins / "hackrf.so"),
             "GR_CONF_LOG_LOG_FILE": "stderr",
             "STAND_IN_AIR": str(self.folder),
             "STAND_IN_NAME": str(name),
             "STAND_IN_HEARS": " ".join(map(str, hears)),
-            "STAND_IN_PPM": str(ppm),
             "OPENBLAS_NUM_THREADS": "1",
             "PYTHONUNBUFFERED": "1",
         }
@@ -162,20 +203,49 @@ class Air:
         self._radios.append(Radio(process, files))
         return self._radios[-1]
 
-    def start_node(self, address: int, radio: str, *flags: object, **placing: Any) -> Radio:
-        """Run `sale node`. `flags` may override the frequency and the seed."""
+    def start_node(
+        self, address: int, radio: str, *flags: object, gains: bool = True, **placing: Any
+    ) -> Radio:
+        """Run `sale node`. `flags` may override the frequency, the seed and the working `gains`."""
         command = [*SALE, "node", "--id", address, "--radio", radio, "--freq", FREQ]
         command += ["--seed", address, "--trace", self.folder / f"{address}.trace"]
+        command += gain_flags(radio, placing.get("profile", _DEFAULT_PROFILE)) if gains else []
         pinned = ["--args", USRP_ARGS] if radio == "usrp" else []
         return self.start(address, [*command, *pinned, *flags], **placing)
 
     def start_station(self, settings: dict[str, Any], **placing: Any) -> Radio:
-        """Run station.py with these fields of `NodeSettings`."""
+        """Run station.py with these fields of `NodeSettings`, by default at working gains."""
         address = settings["address"]
         pinned = {"args": USRP_ARGS} if settings["radio"] == "usrp" else {}
-        fields = json.dumps({"freq": FREQ, "seed": address} | pinned | settings)
+        gains = working_gains(settings["radio"], placing.get("profile", _DEFAULT_PROFILE))
+        fields = json.dumps({"freq": FREQ, "seed": address} | gains | pinned | settings)
         command = [sys.executable, _STATION, fields, self.folder / f"{address}.trace"]
         return self.start(address, command, **placing)
+
+    def add_pulses(self, dbm: float = -80, width_s: float = 65e-6, period_s: float = 87e-5) -> None:
+        """From now on, every radio hears pulses of noise. Foreign signals add up."""
+        self._add_foreign("pulses", dbm, width_s, period_s)
+
+    def add_beacon(self, dbm: float = -80) -> None:
+        """A WiFi access point's: 1 ms in every 102.4."""
+        self.add_pulses(dbm, width_s=1e-3, period_s=0.1024)
+
+    def add_carrier(self, dbm: float = -85, freq: float = FREQ + 2e5) -> None:
+        self._add_foreign("carrier", dbm, freq)
+
+    def add_noise_trace(self, path: Path, step_s: float = 1e-3) -> None:
+        """Noise that takes each level of a file in turn, and starts over. Each line is one dBm."""
+        name = f"levels{time.monotonic_ns()}"
+        (10 ** (np.loadtxt(path, ndmin=1) / 20)).astype(np.float32).tofile(self.folder / name)
+        self._add_foreign("trace", step_s, name)
+
+    def silence_foreign(self) -> None:
+        """End all the foreign signals so far."""
+        self._add_foreign("silence")
+
+    def _add_foreign(self, kind: str, *values: object) -> None:
+        with (self.folder / "foreign").open("a") as foreign:
+            foreign.write(" ".join(map(str, [kind, time.monotonic(), *values])) + "\n")
 
     def wait_until(self, condition: Callable[[], object], timeout_s: float = 90) -> None:
         """Fails at once, with its last words, if a program ends with an error meanwhile."""

@@ -12,11 +12,15 @@ namespace {
 constexpr int IN_FLIGHT = 4, TRANSFER_SAMPLES = 131072;
 constexpr double CONTROL_TRANSFER_S = 0.0005;
 constexpr Sample DC_SPIKE(0.1, -0.05);
+// Estimates, at gains of 0: what full scale sends, and what fills the converter.
+constexpr double LEAST_POWER_DBM = -47, FULL_SCALE_DBM = -10, AMPLIFIER_DB = 14;
+constexpr float CONVERTER_NOISE = 0.0085;
 }  // namespace
 
 struct hackrf_device {
     Air air;
     double rate = 10e6, freq = 0;
+    std::atomic<int> tx_gain{0}, lna_gain{0}, rx_gain{0}, amp{0};
     std::atomic<bool> streaming{false};
 
     int start(hackrf_sample_block_cb_fn callback, void* context, bool transmit) {
@@ -28,7 +32,8 @@ struct hackrf_device {
         tuning_ = {rate * air.crystal, freq * air.crystal};
         transfer_s_ = TRANSFER_SAMPLES / tuning_.rate;
         sleep_for(CONTROL_TRANSFER_S);
-        next_ = host_time();
+        // The firmware acknowledges a switch before it starts.
+        next_ = host_time() + number("START_DELAY_S");
         streaming = true;
         if ((transmitting_ = transmit)) {
             air.record("tx_on");
@@ -75,7 +80,8 @@ private:
         while (first < last && !pairs[last - 1]) last--;
         if (first < last) {
             for (int i = first; i < last; i++) samples_[i] = Sample(bytes_[2 * i], bytes_[2 * i + 1]) * (1 / 127.f);
-            air.send(next_ + first / tuning_.rate, tuning_, &samples_[first], last - first);
+            const float level = amplitude(LEAST_POWER_DBM + tx_gain + amp * AMPLIFIER_DB);
+            air.send(next_ + first / tuning_.rate, tuning_, level, &samples_[first], last - first);
             signal_start_ = std::min(signal_start_, next_ + first / tuning_.rate);
             signal_end_ = next_ + last / tuning_.rate;
         }
@@ -100,7 +106,8 @@ private:
         for (; streams_until(next_ + transfer_s_); next_ += transfer_s_) {
             // With every transfer full the device drops samples, and tells nobody.
             next_ = std::max(next_, host_time() - IN_FLIGHT * transfer_s_);
-            air.hear(next_, tuning_, samples_.data(), TRANSFER_SAMPLES);
+            const float gain = amplitude(lna_gain + rx_gain + amp * AMPLIFIER_DB - FULL_SCALE_DBM);
+            air.hear(next_, tuning_, {gain, CONVERTER_NOISE}, samples_.data(), TRANSFER_SAMPLES);
             for (int i = 0; i < TRANSFER_SAMPLES; i++) {
                 const Sample sample = 127.f * (samples_[i] + DC_SPIKE);
                 bytes_[2 * i] = int(std::clamp(sample.real(), -127.f, 127.f) + 128.5f) - 128;
@@ -165,10 +172,10 @@ int hackrf_board_partid_serialno_read(hackrf_device*, read_partid_serialno_t* nu
 int hackrf_set_freq(hackrf_device* device, uint64_t freq) { return recorded(device, "freq", device->freq = freq); }
 int hackrf_set_sample_rate(hackrf_device* device, double rate) { return recorded(device, "rate", device->rate = rate); }
 int hackrf_set_baseband_filter_bandwidth(hackrf_device* device, uint32_t hz) { return recorded(device, "bandwidth", hz); }
-int hackrf_set_lna_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "lna_gain", gain); }
-int hackrf_set_vga_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "rx_gain", gain); }
-int hackrf_set_txvga_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "tx_gain", gain); }
-int hackrf_set_amp_enable(hackrf_device* device, uint8_t on) { return recorded(device, "amp", on); }
+int hackrf_set_lna_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "lna_gain", device->lna_gain = gain); }
+int hackrf_set_vga_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "rx_gain", device->rx_gain = gain); }
+int hackrf_set_txvga_gain(hackrf_device* device, uint32_t gain) { return recorded(device, "tx_gain", device->tx_gain = gain); }
+int hackrf_set_amp_enable(hackrf_device* device, uint8_t on) { return recorded(device, "amp", device->amp = on); }
 int hackrf_set_antenna_enable(hackrf_device* device, uint8_t on) { return recorded(device, "bias", on); }
 
 int hackrf_start_rx(hackrf_device* device, hackrf_sample_block_cb_fn callback, void* context) {

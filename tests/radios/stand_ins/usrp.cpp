@@ -1,5 +1,6 @@
 // A SoapySDR device that behaves like a USRP, for the real gr-uhd blocks to open through UHD's
 // Soapy bridge. It has a clock of its own, sends timed bursts in order and discards late ones.
+// What differs between families is in usrp_profiles.py.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <condition_variable>
@@ -16,19 +17,24 @@ using SoapySDR::Kwargs, SoapySDR::Range, SoapySDR::RangeList, SoapySDR::Stream;
 using Names = std::vector<std::string>;
 using Lock = std::unique_lock<std::mutex>;
 
-constexpr double MASTER_CLOCK = 100e6;  // rates are whole fractions of it, as on an N210
-constexpr size_t PACKET_SAMPLES = 2040, RECEIVE_BUFFER_SAMPLES = 256 * PACKET_SAMPLES;
+constexpr size_t PACKET_SAMPLES = 2040, ETHERNET_PACKET_SAMPLES = 364;
+constexpr float CONVERTER_NOISE = 1e-4;
 constexpr long long GPS_EPOCH_S = 1'700'000'000;
 
 class Usrp : public SoapySDR::Device {
 public:
+    explicit Usrp(const Kwargs& args) {
+        if (args.count("num_recv_frames")) receive_frames_ = std::stod(args.at("num_recv_frames"));
+    }
+
     size_t getNumChannels(int) const override { return 1; }
-    double getMasterClockRate() const override { return MASTER_CLOCK; }
+    double getMasterClockRate() const override { return master_clock_ ? master_clock_ : 32e6; }
 
     RangeList getSampleRateRange(int, size_t) const override { return {Range(2e5, 25e6)}; }
     double getSampleRate(int, size_t) const override { return rate_; }
     void setSampleRate(int, size_t, double rate) override {
-        rate_ = MASTER_CLOCK / std::clamp(std::round(MASTER_CLOCK / rate), 4.0, 500.0);
+        rate = std::clamp(rate, 2e5, 25e6);
+        rate_ = master_clock_ ? master_clock_ / std::round(master_clock_ / rate) : rate;
     }
 
     Names listFrequencies(int, size_t) const override { return {"RF"}; }
@@ -39,7 +45,10 @@ public:
     }
 
     Names listGains(int, size_t) const override { return {"PGA"}; }
-    Range getGainRange(int, size_t, const std::string&) const override { return Range(0, 76, 1); }
+    Range getGainRange(int direction, size_t, const std::string&) const override {
+        if (direction == SOAPY_SDR_RX) return Range(0, number("RX_GAIN_MAX_DB"), 0.5);
+        return Range(number("TX_GAIN_MIN_DB"), tx_gain_max_db_, 0.25);
+    }
     double getGain(int direction, size_t, const std::string&) const override { return gain_[direction]; }
     void setGain(int direction, size_t, const std::string&, double gain) override {
         air_.record(direction == SOAPY_SDR_TX ? "tx_gain" : "rx_gain", host_time(), gain_[direction] = gain);
@@ -56,7 +65,16 @@ public:
     Names listClockSources() const override { return {"internal", "external", "gpsdo"}; }
     Names listTimeSources() const override { return listClockSources(); }
     void setClockSource(const std::string& source) override {
+        // A real X3xx takes 30 s to give up.
+        if (source != "internal" && number("THROWS_WITHOUT_LOCK") && has_fault(".no_reference"))
+            throw std::runtime_error("Reference Clock PLL failed to lock to " + source + " source.");
+        clock_source_ = source;
+        locked_at_ = host_time() + number("LOCK_DELAY_S");
         speed_ = source == "internal" ? air_.crystal : 1;
+    }
+    void setTimeSource(const std::string& source) override {
+        if (source == "external" && clock_source_ == source && number("ONE_REFERENCE_INPUT"))
+            throw std::invalid_argument("external reference cannot be both a clock source and a time source");
     }
 
     Names listSensors() const override { return {"ref_locked", "gps_locked", "gps_time"}; }
@@ -67,7 +85,7 @@ public:
     }
     std::string readSensor(const std::string& name) const override {
         if (name == "gps_time") return std::to_string(GPS_EPOCH_S + (long long)host_time());
-        return has_fault(".no_reference") ? "false" : "true";
+        return has_fault(".no_reference") || host_time() < locked_at_ ? "false" : "true";
     }
 
     long long getHardwareTime(const std::string& what) const override {
@@ -100,14 +118,14 @@ public:
         }
         const Tuning tuning = tuned(SOAPY_SDR_RX);
         const double start = receiving_since_ + received_ / tuning.rate;
-        if (host_time() - start > RECEIVE_BUFFER_SAMPLES / tuning.rate) {
+        if (host_time() - start > receive_frames_ * PACKET_SAMPLES / tuning.rate) {
             received_ = (host_time() - receiving_since_) * tuning.rate;
             air_.record("overflow", host_time(), host_time() - start);
             return SOAPY_SDR_OVERFLOW;
         }
         const size_t count = std::min(wanted, PACKET_SAMPLES);
         sleep_for(start + count / tuning.rate - host_time());
-        air_.hear(start, tuning, static_cast<Sample*>(buffers[0]), count);
+        convert(start, tuning, static_cast<Sample*>(buffers[0]), count);
         received_ += count;
         Lock lock(mutex_);
         obey_jump();
@@ -121,34 +139,24 @@ public:
                     long) override {
         Lock lock(mutex_);
         const double now = host_time();
-        if (!in_burst_) {
-            const bool timed = flags & SOAPY_SDR_HAS_TIME;
-            const double start = timed ? host_time_of(time_ns) : std::max(now, busy_until_);
-            discarding_ = start < std::max(now, busy_until_);
-            if (!timed) air_.record("untimed", start);
-            if (discarding_) report_late(time_ns);
-            else queue_.push_back({busy_until_ = start, INFINITY, time_ns});
-        } else if (!discarding_ && busy_until_ < now) {
-            discarding_ = true;
-            queue_.pop_back();
-            air_.record("underflow");
-            report(SOAPY_SDR_UNDERFLOW);
-        }
+        if (!in_burst_) begin_burst(flags & SOAPY_SDR_HAS_TIME, time_ns, now);
+        else if (!discarding_ && busy_until_ < now) underflow();
         in_burst_ = !(flags & SOAPY_SDR_END_BURST);
-        if (discarding_) return count;
-        air_.send(busy_until_, tuned(SOAPY_SDR_TX), static_cast<const Sample*>(buffers[0]), count);
-        busy_until_ += count / tuned(SOAPY_SDR_TX).rate;
-        if (!in_burst_) queue_.back().end = busy_until_;
+        const auto* samples = static_cast<const Sample*>(buffers[0]);
+        if (discarding_) send_tail(samples, count, now);
+        else send(samples, count);
+        written_ += count;
         return count;
     }
 
-    int readStreamStatus(Stream*, size_t&, int& flags, long long&, long timeout_us) override {
+    int readStreamStatus(Stream*, size_t&, int& flags, long long& time_ns, long timeout_us) override {
         Lock lock(mutex_);
         const auto timeout = std::chrono::microseconds(timeout_us);
         if (!reported_.wait_for(lock, timeout, [&] { return !reports_.empty(); })) return SOAPY_SDR_TIMEOUT;
-        const int code = reports_.front();
+        const auto [code, noticed_ns] = reports_.front();
         reports_.pop_front();
-        flags = code == 0 ? SOAPY_SDR_END_BURST : 0;
+        flags = SOAPY_SDR_HAS_TIME | (code == 0 ? SOAPY_SDR_END_BURST : 0);
+        time_ns = noticed_ns;
         return code;
     }
 
@@ -158,10 +166,74 @@ private:
         long long device_ns;
     };
 
+    // The transmitter is on from `start` to `end`. Zeros may lead and trail the signal.
     struct Burst {
         double start, end;
         long long time_ns;
+        double lead_in = INFINITY;
+        long tail_samples = 0;
     };
+
+    void convert(double start, Tuning tuning, Sample* out, long count) {
+        const Front front{amplitude(gain_[SOAPY_SDR_RX] - full_scale_dbm_), CONVERTER_NOISE};
+        air_.hear(start, tuning, front, out, count);
+        air_.hear_self(start, tuning, front, leakage_, antenna_[SOAPY_SDR_RX] == "TX/RX", out, count);
+        auto* parts = reinterpret_cast<float*>(out);
+        for (long i = 0; i < 2 * count; i++) parts[i] = std::min(std::max(parts[i], -1.f), 1.f);
+    }
+
+    void begin_burst(bool timed, long long time_ns, double now) {
+        record_finished_bursts();
+        burst_start_ = timed ? host_time_of(time_ns) : std::max(now, busy_until_);
+        written_ = 0;
+        discarding_ = burst_start_ < std::max(now, busy_until_);
+        sends_tail_ = discarding_ && reports_each_late_packet_;
+        if (!timed) air_.record("untimed", burst_start_);
+        if (discarding_) report_late(time_ns);
+        else queue_.push_back({busy_until_ = burst_start_, INFINITY, time_ns});
+    }
+
+    void underflow() {
+        discarding_ = true;
+        queue_.pop_back();
+        record_finished_bursts();
+        air_.record("underflow");
+        report(SOAPY_SDR_UNDERFLOW);
+    }
+
+    void send(const Sample* samples, long count) {
+        const Tuning tuning = tuned(SOAPY_SDR_TX);
+        Burst& burst = queue_.back();
+        long first = 0, last = count;
+        while (first < last && samples[first] == 0.f) first++;
+        while (first < last && samples[last - 1] == 0.f) last--;
+        if (first < last) burst.lead_in = std::min(burst.lead_in, (written_ + first) / tuning.rate);
+        burst.tail_samples = first < last ? count - last : burst.tail_samples + count;
+
+        std::vector<Sample> amplified(samples, samples + count);
+        std::fill_n(amplified.begin(), std::clamp(std::lround(settling_s_ * rate_) - written_, 0L, count), 0);
+        air_.send(busy_until_, tuning, tx_level(), amplified.data(), count);
+        busy_until_ += count / tuning.rate;
+        if (in_burst_) return;
+        air_.blank(std::min(lost_samples_, written_ + count));
+        burst.end = busy_until_;
+    }
+
+    // An X3xx judges each packet of a late burst by itself.
+    void send_tail(const Sample* samples, size_t count, double now) {
+        const Tuning tuning = tuned(SOAPY_SDR_TX);
+        for (size_t done = 0; sends_tail_ && done < count; done += ETHERNET_PACKET_SAMPLES) {
+            const double start = burst_start_ + (written_ + done) / tuning.rate;
+            if (start >= std::max(now, busy_until_)) {
+                air_.send(start, tuning, tx_level(), samples + done, count - done);
+                air_.record("late_tail", start);
+                return;
+            }
+            if (written_ + done) report(SOAPY_SDR_TIME_ERROR);
+        }
+    }
+
+    float tx_level() const { return amplitude(full_power_dbm_ - tx_gain_max_db_ + gain_[SOAPY_SDR_TX]); }
 
     Tuning tuned(int direction) const { return {rate_ * speed_, freq_[direction] * speed_}; }
 
@@ -180,6 +252,7 @@ private:
 
     // The bursts that are waiting follow the clock, and are late if it has passed them.
     void step_clock(double seconds) {
+        record_finished_bursts();
         const double now = host_time();
         epoch_.device_ns += std::llround(seconds * 1e9);
         air_.postpone(now, -seconds);
@@ -190,10 +263,13 @@ private:
                 report_late(burst.time_ns);
                 continue;
             }
-            queue_.push_back({burst.start + delay, burst.end + delay, burst.time_ns});
-            if (burst.end < INFINITY) busy_until_ = std::max(now, burst.end + delay);
+            burst.start += delay;
+            burst.end += delay;
+            queue_.push_back(burst);
+            if (burst.end < INFINITY) busy_until_ = std::max(now, burst.end);
         }
         discarding_ = in_burst_;
+        sends_tail_ = false;
         if (!queue_.empty() && queue_.back().end == INFINITY) queue_.pop_back();
     }
 
@@ -208,9 +284,12 @@ private:
 
     void record_finished_bursts() {
         for (; !queue_.empty() && queue_.front().end < host_time(); queue_.pop_front()) {
-            air_.record("burst", queue_.front().start, queue_.front().time_ns * 1e-9);
-            air_.record("burst_end", queue_.front().end);
-            report(0);
+            const Burst& burst = queue_.front();
+            const double signal_end = burst.end - burst.tail_samples / tuned(SOAPY_SDR_TX).rate;
+            air_.record("lead_in", burst.start, burst.lead_in);
+            air_.record("burst", burst.start + burst.lead_in, burst.time_ns * 1e-9 + burst.lead_in * speed_);
+            air_.record("burst_end", signal_end, burst.tail_samples);
+            report(0, burst.end);
         }
     }
 
@@ -228,23 +307,31 @@ private:
         report(SOAPY_SDR_TIME_ERROR);
     }
 
-    void report(int code) {
-        reports_.push_back(code);
+    void report(int code, double time = host_time()) {
+        reports_.push_back({code, device_ns(time)});
         reported_.notify_one();
     }
 
     Air air_;
     const std::string jump_file_ = own_file(".jump");
-    double rate_ = 1e6, speed_ = air_.crystal, freq_[2] = {1e9, 1e9}, gain_[2] = {38, 38};
+    const double master_clock_ = number("MASTER_CLOCK"), settling_s_ = number("SETTLING_S");
+    const double tx_gain_max_db_ = number("TX_GAIN_MAX_DB"), full_power_dbm_ = number("FULL_POWER_DBM");
+    const double full_scale_dbm_ = number("FULL_SCALE_DBM"), leakage_ = amplitude(-number("ISOLATION_DB"));
+    const long lost_samples_ = number("LOST_SAMPLES");
+    const bool reports_each_late_packet_ = number("REPORTS_EACH_LATE_PACKET");
+    double receive_frames_ = number("RECEIVE_FRAMES"), locked_at_ = 0;
+    double rate_ = 1e6, speed_ = air_.crystal, freq_[2] = {1e9, 1e9}, gain_[2] = {0, 0};
+    std::string clock_source_ = "internal";
     std::string antenna_[2] = {"TX/RX", "RX2"};
     mutable std::mutex mutex_;
     mutable Epoch epoch_{host_time(), 0}, next_epoch_{INFINITY, 0};
     std::atomic<bool> receiving_{false};
-    double receiving_since_ = 0, busy_until_ = 0;
+    double receiving_since_ = 0, busy_until_ = 0, burst_start_ = 0;
     uint64_t received_ = 0;
-    bool in_burst_ = false, discarding_ = false;
+    long written_ = 0;
+    bool in_burst_ = false, discarding_ = false, sends_tail_ = false;
     std::deque<Burst> queue_;
-    std::deque<int> reports_;
+    std::deque<std::pair<int, long long>> reports_;
     std::condition_variable reported_;
 };
 
@@ -252,7 +339,7 @@ SoapySDR::KwargsList find(const Kwargs&) {
     return plugged_in() ? SoapySDR::KwargsList{{{"serial", "1"}}} : SoapySDR::KwargsList{};
 }
 
-SoapySDR::Device* make(const Kwargs&) { return new Usrp; }
+SoapySDR::Device* make(const Kwargs& args) { return new Usrp(args); }
 
 const SoapySDR::Registry registration("stand_in", find, make, SOAPY_SDR_ABI_VERSION);
 

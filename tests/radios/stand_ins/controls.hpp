@@ -1,0 +1,43 @@
+// How a test controls a stand-in: by its environment, which air.py fills, and by files.
+#pragma once
+
+#include <unistd.h>
+
+#include <chrono>
+#include <cmath>
+#include <complex>
+#include <string>
+#include <thread>
+
+using Sample = std::complex<float>;
+
+inline double host_time() {
+    using namespace std::chrono;
+    return duration<double>(steady_clock::now().time_since_epoch()).count();
+}
+
+inline void sleep_for(double seconds) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+}
+
+inline std::string setting(const std::string& name) {
+    const char* value = getenv(("STAND_IN_" + name).c_str());
+    return value ? value : "";
+}
+
+inline double number(const std::string& name) { return std::stod(setting(name)); }
+
+// On the air, an amplitude of 1 is 0 dBm.
+inline float amplitude(double db) { return std::pow(10, db / 20); }
+
+// A test causes a fault by creating one of the radio's files.
+inline std::string own_file(const std::string& suffix) { return setting("AIR") + "/" + setting("NAME") + suffix; }
+
+inline bool has_fault(const std::string& suffix) { return access(own_file(suffix).c_str(), F_OK) == 0; }
+
+inline bool plugged_in() { return !setting("AIR").empty() && !has_fault(".unplugged"); }
+
+// The true values, crystal error included.
+struct Tuning {
+    double rate, freq;
+};

@@ -1,0 +1,78 @@
+"""How each family of USRP behaves below its driver. The stand-in reads every field."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class UsrpProfile:
+    """Losses, ranges and buffers follow UHD 4.3's sources. Levels and settling are estimates."""
+
+    master_clock: float
+    """Rates are whole fractions of it. With 0, it follows the rate."""
+    lost_samples: int
+    """Those of a burst's end that never leave the up-converter."""
+    settling_s: float
+    """How long the amplifier passes nothing after it comes on."""
+    tx_gain_min_db: float = 0
+    tx_gain_max_db: float
+    rx_gain_max_db: float
+    full_power_dbm: float
+    """What full scale sends at the highest gain."""
+    full_scale_dbm: float
+    """What fills the receiver's converter at a gain of 0."""
+    isolation_db: float
+    """Between the transmitter and its own receiver."""
+    receive_frames: int
+    """Of 2,040 samples, unless the device argument `num_recv_frames` says otherwise."""
+    reports_each_late_packet: bool = False
+    """And sends the rest of a late burst."""
+    throws_without_lock: bool = False
+    one_reference_input: bool = False
+    """As on a B200mini, which takes 10 MHz or PPS but not both."""
+    lock_delay_s: float = 0
+    working_gains_db: tuple[float, float]
+    """Transmit and receive, for an SNR of about 28 dB through 60 dB of pads."""
+
+
+PROFILES = {
+    "b2xx": UsrpProfile(
+        master_clock=0,
+        lost_samples=27,
+        settling_s=5e-6,
+        tx_gain_max_db=89.75,
+        rx_gain_max_db=76,
+        full_power_dbm=10,
+        full_scale_dbm=0,
+        isolation_db=50,
+        receive_frames=16,
+        working_gains_db=(75, 40),
+    ),
+    # With an SBX.
+    "n2xx": UsrpProfile(
+        master_clock=100e6,
+        lost_samples=14,
+        settling_s=10e-6,
+        tx_gain_max_db=31.5,
+        rx_gain_max_db=31.5,
+        full_power_dbm=20,
+        full_scale_dbm=-15,
+        isolation_db=50,
+        receive_frames=256,
+        working_gains_db=(7, 25),
+    ),
+    # With a UBX. No figure is known for its settling, so this is more than the modem survives.
+    "x3xx": UsrpProfile(
+        master_clock=200e6,
+        lost_samples=32,
+        settling_s=45e-6,
+        tx_gain_max_db=31.5,
+        rx_gain_max_db=31.5,
+        full_power_dbm=20,
+        full_scale_dbm=-15,
+        isolation_db=50,
+        receive_frames=256,
+        reports_each_late_packet=True,
+        throws_without_lock=True,
+        working_gains_db=(7, 25),
+    ),
+}

@@ -79,3 +79,8 @@ class Air:
 def numbered(number: int, size: int) -> bytes:
     """A payload that tells itself from every other of four bytes or more."""
     return (number.to_bytes(4) + random.Random(number).randbytes(size))[:size]
+
+
+def start_numbers_at(transport, destination, number):
+    """Put a new transport where that many segments to `destination` would have left it."""
+    transport._outbox._next_numbers[destination] = number

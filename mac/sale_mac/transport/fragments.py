@@ -57,6 +57,10 @@ class Joiner:
     def __init__(self) -> None:
         self._partial: bytes | None = None
 
+    def can_join(self, pieces: tuple[Piece, ...]) -> bool:
+        """False if these pieces go on with a payload whose start is not here."""
+        return not pieces or pieces[0].first or self._partial is not None
+
     def join(self, pieces: tuple[Piece, ...]) -> list[bytes]:
         """Return the payloads that these pieces complete."""
         payloads = []

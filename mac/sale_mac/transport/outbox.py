@@ -26,7 +26,9 @@ class Outbox:
         self._window = window
         self._patience = patience
         self._counts = counts
+        # What is kept of the destinations that have no sender just now.
         self._next_numbers: dict[int, int] = {}
+        self._in_doubt: set[int] = set()
 
     @property
     def under_way(self) -> int:
@@ -74,12 +76,17 @@ class Outbox:
         if isinstance(sender := self.senders.get(source), UnicastSender):
             sender.acknowledge(ack, now)
             self._retire_if_done(source)
+        elif not ack.is_level_with(self._next_numbers.get(source, 0)):
+            # It may be meant for an earlier life of this node that had the same tag.
+            self._in_doubt.add(source)
 
     def _new_sender(self, destination: int, now: Moment) -> _Sender:
         first_number = self._next_numbers.pop(destination, 0)
         if destination == BROADCAST:
             return BroadcastSender(first_number, self._queue_limit // 2, self._counts)
         sender = UnicastSender(first_number, self._window, self._patience, now, self._counts)
+        sender.in_doubt = destination in self._in_doubt
+        self._in_doubt.discard(destination)
         if destination in self.epochs:
             sender.hear(self.epochs[destination])
         return sender
@@ -90,6 +97,8 @@ class Outbox:
             del self.senders[destination]
             if sender.next_number:
                 self._next_numbers[destination] = sender.next_number
+            if isinstance(sender, UnicastSender) and sender.in_doubt:
+                self._in_doubt.add(destination)
 
     def _push_out_for(self, destination: int) -> bool:
         """Drop from the longest queue, so that a dead destination cannot take all the room."""

@@ -1,81 +1,88 @@
-"""The receiving end: puts each peer's segments in order, in a table of bounded size."""
+"""The receiving ends: each turns the segments of one life of one peer back into payloads."""
 
-from collections import OrderedDict
-
+from sale_mac.transport.broadcast import COPIES_WHEN_BACKLOGGED
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.fragments import Joiner
-from sale_mac.transport.wire import NUMBERS, Ack, Piece, Segment, epoch_tag
+from sale_mac.transport.wire import MAX_WINDOW, NUMBERS, Ack, Piece, Segment, epoch_tag
 
-MAX_PEERS = 256
+# Half of the least time in which broadcast numbers can come round: clocks differ by a batch.
+_LONGEST_PAUSE_SLOTS = NUMBERS * COPIES_WHEN_BACKLOGGED // 2
 
 
 class Receiver:
-    """Delivers the payloads of one life of one peer, once and in order."""
+    """A place in a peer's numbers. With no `expected`, the first segment heard decides it."""
 
-    def __init__(self, source: int, epoch: int, window: int) -> None:
+    def __init__(self, epoch: int, expected: int | None) -> None:
         self.epoch = epoch
+        self.expected = expected
+        self.has_delivered = expected is not None
         self.heard_at = Moment(0, 0)
-        self._source = source
-        self._tag = epoch_tag(epoch)
-        self._window = window
-        self._expected = 0
-        self._held: dict[int, tuple[Piece, ...]] = {}
-        self._held_bits = 0  # bit k stands for segment `_expected + k`
         self._joiner = Joiner()
 
-    @property
-    def ack(self) -> Ack:
-        return Ack(self._source, self._tag, self._expected, self._held_bits >> 1)
+    def _join(self, number: int, pieces: tuple[Piece, ...]) -> list[bytes]:
+        payloads = self._joiner.join(pieces)
+        self.expected = (number + 1) % NUMBERS
+        self.has_delivered |= bool(payloads)
+        return payloads
+
+
+class UnicastReceiver(Receiver):
+    """Delivers payloads once and in order, and acknowledges none that it did not deliver."""
+
+    def __init__(self, window: int, epoch: int, expected: int | None) -> None:
+        super().__init__(epoch, expected)
+        self._tag = epoch_tag(epoch)
+        self._window = window
+        self._held: dict[int, tuple[Piece, ...]] = {}
+        self._held_bits = 0  # bit k stands for segment `expected + k`
+
+    def ack_for(self, source: int) -> Ack:
+        """What to tell the peer, once a segment has been received."""
+        assert self.expected is not None
+        return Ack(source, self._tag, self.expected, self._held_bits >> 1)
 
     def receive(self, segment: Segment) -> list[bytes]:
         """Return the payloads that this segment releases."""
         oldest = (segment.number - segment.behind) % NUMBERS
-        if (self._expected - oldest) % NUMBERS > self._window:
-            self._skip_to(oldest)
-        ahead = (segment.number - self._expected) % NUMBERS
+        # A sender with packets of another size may have a wider window than ours.
+        if self.expected is None or (self.expected - oldest) % NUMBERS > MAX_WINDOW:
+            self.expected = oldest
+            self._forget_held()
+        ahead = (segment.number - self.expected) % NUMBERS
         if ahead >= self._window:
             return []
         self._held[segment.number] = segment.pieces
         self._held_bits |= 1 << ahead
         payloads = []
-        while self._expected in self._held:
-            payloads += self._joiner.join(self._held.pop(self._expected))
-            self._expected = (self._expected + 1) % NUMBERS
+        # The rest of a payload whose start was forgotten stays unacknowledged, for good.
+        while self.expected in self._held and self._joiner.can_join(self._held[self.expected]):
+            payloads += self._join(self.expected, self._held.pop(self.expected))
             self._held_bits >>= 1
         return payloads
 
-    def _skip_to(self, number: int) -> None:
-        """The sender no longer holds what we wait for."""
-        self._expected = number
+    def _forget_held(self) -> None:
         self._held.clear()
         self._held_bits = 0
         self._joiner = Joiner()
 
 
-class ReceiverTable:
-    """When full, it turns a newcomer away rather than forget a peer that is in use."""
+class BroadcastReceiver(Receiver):
+    """Delivers payloads whole and at most once. Only the latest segment is ever sent again."""
 
-    def __init__(self, window: int, idle_span: Moment) -> None:
-        self._window = window
-        self._idle_span = idle_span
-        self._receivers: OrderedDict[int, Receiver] = OrderedDict()
+    def __init__(self, epoch: int, expected: int | None) -> None:
+        super().__init__(epoch, expected)
+        self._last_pieces: tuple[Piece, ...] | None = None
+        self._last_slot = 0
 
-    def find(self, source: int, epoch: int, now: Moment) -> Receiver | None:
-        """The receiver for a segment that has just come, or None if there is no room for one."""
-        receiver = self._receivers.get(source)
-        if receiver is None and not self._make_room(now):
-            return None
-        if receiver is None or receiver.epoch != epoch:
-            receiver = self._receivers[source] = Receiver(source, epoch, self._window)
-        receiver.heard_at = now
-        self._receivers.move_to_end(source)
-        return receiver
-
-    def _make_room(self, now: Moment) -> bool:
-        if len(self._receivers) < MAX_PEERS:
-            return True
-        source, stalest = next(iter(self._receivers.items()))
-        if not now.is_past(stalest.heard_at, self._idle_span):
-            return False
-        del self._receivers[source]
-        return True
+    def receive(self, segment: Segment, slot: int) -> list[bytes]:
+        """Return the payloads that this segment, heard in `slot`, completes."""
+        pause, self._last_slot = slot - self._last_slot, slot
+        if pause > _LONGEST_PAUSE_SLOTS:
+            self._joiner = Joiner()
+        has_last_number = (segment.number + 1) % NUMBERS == self.expected
+        if has_last_number and self._last_pieces in (None, segment.pieces):
+            return []
+        if segment.number != self.expected:
+            self._joiner = Joiner()
+        self._last_pieces = segment.pieces
+        return self._join(segment.number, segment.pieces)

@@ -1,6 +1,7 @@
 """Payloads in, packet bodies out, and the reverse."""
 
 from collections import Counter, OrderedDict
+from functools import partial
 from typing import NamedTuple
 
 from sale_mac.errors import check_range
@@ -8,7 +9,8 @@ from sale_mac.packet import BROADCAST
 from sale_mac.transport import wire
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.outbox import Outbox
-from sale_mac.transport.receiver import Receiver, ReceiverTable
+from sale_mac.transport.receiver import BroadcastReceiver, UnicastReceiver
+from sale_mac.transport.receiver_table import ReceiverTable
 from sale_mac.transport.wire import Ack, Segment
 
 DEFAULT_QUEUE_LIMIT = 256
@@ -74,8 +76,9 @@ class Transport:
             queue_limit, window, Moment(patience_slots, RETRY_LIMIT), self._counts
         )
         idle_span = Moment(2 * patience_slots, 2 * RETRY_LIMIT)
-        self._receivers = {to: ReceiverTable(window, idle_span) for to in (address, BROADCAST)}
-        self._owed_acks: OrderedDict[int, tuple[Receiver, int]] = OrderedDict()
+        self._unicasts = ReceiverTable(partial(UnicastReceiver, window), idle_span)
+        self._broadcasts = ReceiverTable(BroadcastReceiver, idle_span)
+        self._owed_acks: OrderedDict[int, tuple[UnicastReceiver, int]] = OrderedDict()
 
     def offer(self, destination: int, payload: bytes) -> bool:
         """Queue a payload. False means that it was dropped, and counted with its reason."""
@@ -112,9 +115,11 @@ class Transport:
     def accept(
         self, source: int, epoch: int, destination: int, body: bytes, slot: int
     ) -> list[Delivery]:
-        """Take in a packet that was heard, whoever it is for. Time is kept by `fill` alone."""
+        """Take in a packet that was heard, whoever it is for. Only `fill` moves time-outs on."""
         if self._outbox.epochs.get(source) != epoch:
             self._outbox.hear(source, epoch)
+            if source in self._owed_acks and self._owed_acks[source][0].epoch != epoch:
+                del self._owed_acks[source]  # the new life may have the old one's tag
         if not body or source == self._address:
             return []
         try:
@@ -127,7 +132,10 @@ class Transport:
                 self._outbox.acknowledge(source, ack, self._now)
         if segment is None or not self._is_for_us(destination, segment):
             return []
-        return self._receive(source, epoch, destination, segment)
+        payloads = self._receive(source, epoch, destination, segment, slot)
+        self._counts["delivered"] += len(payloads)
+        self._counts["delivered_bytes"] += sum(map(len, payloads))
+        return [Delivery(source, destination, payload) for payload in payloads]
 
     def statistics(self) -> dict[str, int]:
         """Counts since the start, and the payloads now waiting (`queue`) and `under_way`."""
@@ -146,25 +154,23 @@ class Transport:
         return destination == BROADCAST or (destination, segment.tag) == (self._address, self._tag)
 
     def _receive(
-        self, source: int, epoch: int, destination: int, segment: Segment
-    ) -> list[Delivery]:
-        receiver = self._receivers[destination].find(source, epoch, self._now)
-        if receiver is None:
-            self._counts["refused_segments"] += 1
-            return []
-        if destination != BROADCAST:
+        self, source: int, epoch: int, destination: int, segment: Segment, slot: int
+    ) -> list[bytes]:
+        if destination == BROADCAST:
+            if listener := self._broadcasts.find(source, epoch, self._now):
+                return listener.receive(segment, slot)
+        elif receiver := self._unicasts.find(source, epoch, self._now):
             self._owed_acks[source] = receiver, _ACK_COPIES
-        payloads = receiver.receive(segment)
-        self._counts["delivered"] += len(payloads)
-        self._counts["delivered_bytes"] += sum(map(len, payloads))
-        return [Delivery(source, destination, payload) for payload in payloads]
+            return receiver.receive(segment)
+        self._counts["refused_segments"] += 1
+        return []
 
     def _acks_in_turn(self) -> list[Ack]:
         """At least one of those owed, and more while they leave half of the body to data."""
         acks: list[Ack] = []
         room = self._room // 2 if self._outbox.senders else self._room
-        for receiver, _ in self._owed_acks.values():
-            ack = receiver.ack
+        for source, (receiver, _) in self._owed_acks.items():
+            ack = receiver.ack_for(source)
             room -= ack.size
             if len(acks) == wire.MAX_ACKS or (acks and room < 0):
                 break

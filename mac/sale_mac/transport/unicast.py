@@ -2,6 +2,10 @@
 
 The air never reorders packets, so a segment is lost once a later one has been acknowledged. And
 the node sends in its slots whether or not it has data, so a repeat on spec costs nothing.
+
+A sender is *in doubt* when it does not know which number the destination expects. It then sends one
+empty segment, the *probe*, and no data until that is acknowledged. So its numbers never run a whole
+wrap ahead of the destination's, where new segments would be acknowledged as copies of old ones.
 """
 
 from collections import Counter, OrderedDict, deque
@@ -9,10 +13,18 @@ from dataclasses import dataclass
 
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.fragments import MIN_SEGMENT_BYTES, Cutter
-from sale_mac.transport.wire import NUMBERS, Ack, Piece, Segment, epoch_tag, segment_size
+from sale_mac.transport.wire import (
+    MAX_WINDOW,
+    NUMBERS,
+    Ack,
+    Piece,
+    Segment,
+    epoch_tag,
+    segment_size,
+)
 
 # With only repeats to offer, a destination still gets one packet in this many.
-_PROBE_EVERY_PACKETS = 8
+_REPEAT_EVERY_PACKETS = 8
 
 
 @dataclass(slots=True)
@@ -30,11 +42,12 @@ class UnicastSender:
         self, first_number: int, window: int, patience: Moment, now: Moment, counts: Counter[str]
     ) -> None:
         self.queue = Cutter()
+        self.in_doubt = False
         self._window = window
         self._patience = patience
         self._counts = counts
-        self._peer_tag: int | None = None
-        self._oldest = first_number
+        self._peer_epoch: int | None = None
+        self._oldest = _clear_of_wrap(first_number)
         self._under_way: deque[tuple[Piece, ...]] = deque()
         self._missing: OrderedDict[int, _Unacknowledged] = OrderedDict()  # least recent try first
         self._last_ack: Ack | None = None
@@ -49,22 +62,21 @@ class UnicastSender:
 
     def hear(self, epoch: int) -> None:
         """Note which life of the destination is on the air."""
-        tag = epoch_tag(epoch)
-        if tag != self._peer_tag:
+        if epoch != self._peer_epoch:
             # Its last life may have delivered these, so sending them again could double them.
             self._abandon("dropped_peer_restarted")
-            self._peer_tag = tag
+            self._peer_epoch = epoch
             self._progress_at = self._progress_at._replace(packets=self._tries)
 
     def is_urgent(self, now: Moment) -> bool:
         """Whether this sender has a better use for a packet than a repeat on spec."""
-        overdue = now.packets - self._served_at_packet >= _PROBE_EVERY_PACKETS
+        overdue = now.packets - self._served_at_packet >= _REPEAT_EVERY_PACKETS
         return overdue or self._can_cut() or self._first_is_lost()
 
     def take(self, now: Moment, new_room: int, repeat_room: int) -> Segment | None:
         """The best segment to send: a lost one, else a new one, else the one longest unsent."""
-        if self._peer_tag is None:
-            self._tries += 1  # the wait for a peer that was never heard ends like any other
+        if self._peer_epoch is None or self._peer_has_forgotten():
+            self._tries += 1  # a wait with nothing to send ends like any other
             return None
         can_cut = self._can_cut() and new_room >= MIN_SEGMENT_BYTES
         can_repeat = bool(self._missing) and self._first_missing().size <= repeat_room
@@ -75,10 +87,13 @@ class UnicastSender:
         repeat = can_repeat and (self._first_is_lost() or not can_cut)
         number = self._repeat() if repeat else self._cut(new_room)
         behind = (number - self._oldest) % NUMBERS
-        return Segment(self._peer_tag, number, behind, self._missing[number].pieces)
+        return Segment(epoch_tag(self._peer_epoch), number, behind, self._missing[number].pieces)
 
     def acknowledge(self, ack: Ack, now: Moment) -> None:
         """Strike off what the destination has."""
+        if not self._under_way:
+            self.in_doubt |= not ack.is_level_with(self._oldest)
+            return
         arrived = (ack.expected - self._oldest) % NUMBERS
         if ack == self._last_ack or arrived > len(self._under_way):
             return
@@ -90,6 +105,7 @@ class UnicastSender:
             self._progress_at = Moment(now.slots, self._tries)
         for _ in range(arrived):
             self._counts["acknowledged"] += self.queue.settle(self._under_way.popleft())
+            self.in_doubt = False
         self._oldest = ack.expected
 
     def give_up_if_stalled(self, now: Moment) -> bool:
@@ -102,7 +118,11 @@ class UnicastSender:
         return True
 
     def _can_cut(self) -> bool:
-        return self.queue.has_data and len(self._under_way) < self._window
+        return self.queue.has_data and len(self._under_way) < (1 if self.in_doubt else self._window)
+
+    def _peer_has_forgotten(self) -> bool:
+        """Whether it waits for a segment that it once said it held."""
+        return bool(self._under_way) and self._oldest not in self._missing
 
     def _first_missing(self) -> _Unacknowledged:
         return next(iter(self._missing.values()))
@@ -111,7 +131,7 @@ class UnicastSender:
         return bool(self._missing) and self._first_missing().last_try < self._newest_try_heard
 
     def _cut(self, room: int) -> int:
-        number, pieces = self.next_number, self.queue.cut(room)
+        number, pieces = self.next_number, () if self.in_doubt else self.queue.cut(room)
         self._under_way.append(pieces)
         size = segment_size(pieces)
         self._missing[number] = _Unacknowledged(pieces, size, self._tries, self._tries)
@@ -128,6 +148,14 @@ class UnicastSender:
 
     def _abandon(self, reason: str) -> None:
         self._counts[reason] += self.queue.abandon_started()
-        self._oldest = self.next_number
+        # A probe holds nothing, so the next one can have its number.
+        if self._under_way and not self.in_doubt:
+            self._oldest, self.in_doubt = self.next_number, True
+        self._oldest = _clear_of_wrap(self._oldest)
         self._under_way.clear()
         self._missing.clear()
+
+
+def _clear_of_wrap(number: int) -> int:
+    """Where to begin. A new receiver of the first release takes the last numbers for copies."""
+    return number if number < NUMBERS - MAX_WINDOW else 0

@@ -9,6 +9,7 @@ MAX_PAYLOAD_BYTES = 1500
 MIN_BODY_BYTES = 12
 MAX_ACKS = 15
 NUMBERS = 1 << 16
+MAX_WINDOW = 256
 
 _ACK = struct.Struct("!HHHB")
 _SEGMENT = struct.Struct("!HHB")
@@ -53,6 +54,10 @@ class Ack(NamedTuple):
     def size(self) -> int:
         return _ACK.size + _bitmap_bytes(self.held)
 
+    def is_level_with(self, number: int) -> bool:
+        """Whether it tells of every segment before `number`, and of no other."""
+        return self.expected == number and not self.held
+
 
 def epoch_tag(epoch: int) -> int:
     """Name one life of a node in 16 bits, so that it ignores what was meant for an earlier one."""
@@ -61,7 +66,8 @@ def epoch_tag(epoch: int) -> int:
 
 def window_for(body_bytes: int) -> int:
     """How many segments may be under way: their bitmap must fit a body, and they in 512 KiB."""
-    return min(256, 8 * (body_bytes - PREFIX_BYTES - _ACK.size), 512 * 1024 // body_bytes)
+    bitmap_bits = 8 * (body_bytes - PREFIX_BYTES - _ACK.size)
+    return min(MAX_WINDOW, bitmap_bits, 512 * 1024 // body_bytes)
 
 
 def segment_size(pieces: tuple[Piece, ...]) -> int:

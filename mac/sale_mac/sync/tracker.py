@@ -13,6 +13,7 @@ _PACKETS_TO_JUMP_AHEAD = 2
 _PACKETS_TO_FALL_BACK = 8
 _REMEMBERED_PACKETS = 32
 _LOCK_SLOTS = 1000
+_NEWCOMER_SLOTS = 10_000
 
 
 class Tracker:
@@ -56,7 +57,10 @@ class Tracker:
             if self._by_air:
                 self.timeline.origin_ns += late_ns // _STEERING_DIVISOR
         elif self._by_air:
-            self._consider(late_ns, arrival_ns)
+            # Once our numbers are past half a wrap, one that has just begun at 0 seems ahead.
+            is_newcomer = slot < _NEWCOMER_SLOTS and ours % _WRAP >= _WRAP // 2
+            if not (is_newcomer and self.is_locked(arrival_ns)):
+                self._consider(late_ns, arrival_ns)
         elif abs(self._last_error_ns) <= self._tolerance_ns:
             self._consider(self._whole_slots(late_ns), arrival_ns)
 

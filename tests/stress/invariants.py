@@ -16,6 +16,8 @@ HIGHEST_MEAN_RIM = 4.0
 class Verdict(NamedTuple):
     problem: str | None
     recovery_frames: int | None = None
+    least_share: float | None = None
+    highest_mean_rim: float | None = None
 
 
 def judge(scenario):
@@ -43,11 +45,12 @@ def _judge_bad_links(scenario):
     highest_degree = max(state.matrix.getnnz(axis=1).max() for state in history)
     shares = np.mean([state.throughputs for state in history], axis=0) * (highest_degree + 1)
     rims = np.mean([state.true_rims for state in history], axis=0)
+    problem = None
     if shares.min() < LEAST_SHARE:
-        return Verdict(f"node {nodes[shares.argmin()]} starves on a share of {shares.min():.3f}")
-    if rims.max() > HIGHEST_MEAN_RIM:
-        return Verdict(f"node {nodes[rims.argmax()]} has a mean true RIM of {rims.max():.2f}")
-    return Verdict(None)
+        problem = f"node {nodes[shares.argmin()]} starves on a share of {shares.min():.3f}"
+    elif rims.max() > HIGHEST_MEAN_RIM:
+        problem = f"node {nodes[rims.argmax()]} has a mean true RIM of {rims.max():.2f}"
+    return Verdict(problem, least_share=float(shares.min()), highest_mean_rim=float(rims.max()))
 
 
 def shrink(scenario, fails):

@@ -99,7 +99,7 @@ documentation: |-
 
     Outputs:
         out: the samples heard, with an rx_time tag at the start and after each gap. Times are on the host's monotonic clock.
-        status: for the Air Interface. The time, and the counts of late bursts, underflows and overflows.
+        status: for the Air Interface. The time, and the counts of late bursts, underflows, overflows and clips, which are transfers in which a sample reached full scale.
 
     Parameters:
         Frequency: the channel's centre, which you must be allowed to use. With 0 the flowgraph will not start. The device is tuned one sample rate lower, to keep its DC spike out.

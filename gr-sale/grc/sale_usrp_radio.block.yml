@@ -17,12 +17,12 @@ parameters:
     default: samp_rate
 -   id: tx_gain_db
     label: Transmit Gain (dB)
-    dtype: real
-    default: '0'
+    dtype: raw
+    default: None
 -   id: rx_gain_db
     label: Receive Gain (dB)
-    dtype: real
-    default: '20'
+    dtype: raw
+    default: None
 -   id: tx_antenna
     label: Transmit Antenna
     dtype: string
@@ -45,6 +45,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: lead_in_s
+    label: Lead-in (s)
+    dtype: real
+    default: 50e-6
+    hide: part
 
 inputs:
 -   domain: message
@@ -61,8 +66,9 @@ outputs:
 asserts:
 - ${ 0 <= freq <= 1e11 }
 - ${ 1e5 <= samp_rate <= 1e9 }
-- ${ -100 <= tx_gain_db <= 100 }
-- ${ -100 <= rx_gain_db <= 100 }
+- ${ tx_gain_db is None or -100 <= tx_gain_db <= 100 }
+- ${ rx_gain_db is None or -100 <= rx_gain_db <= 100 }
+- ${ 0 <= lead_in_s <= 0.01 }
 
 templates:
     imports: from gnuradio import sale
@@ -77,6 +83,7 @@ templates:
             rx_antenna=${rx_antenna},
             clock='${clock}',
             receive_only=${receive_only},
+            lead_in_s=${lead_in_s},
         )
 
 documentation: |-
@@ -93,8 +100,10 @@ documentation: |-
         Frequency: one that you may lawfully use. With 0 the flowgraph will not start.
         Device Arguments: as for any UHD block, such as serial=31AB2CD or addr=192.168.10.2.
         Sample Rate: the same on every node. One that the device would round is refused.
-        Gains and Antennas: by default one antenna on TX/RX serves both ways.
+        Gains: with None it sends at the device's lowest, and receives at 20 dB or the nearest that it has. At the lowest it prints the ranges and where to start.
+        Antennas: by default one antenna on TX/RX serves both ways.
         Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
         Receive Only: the transmitter is never opened.
+        Lead-in: zeros before each burst, while the amplifier settles. 64 more follow the burst. The Air Interface's guard should hold both, or the lead-in is shortened between neighbouring slots.
 
 file_format: 1

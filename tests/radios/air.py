@@ -8,7 +8,7 @@ Beside its settings, a stand-in logs these events, with the value in brackets:
     burst (device time), burst_end (zeros that follow): the edges of the signal that it was given
     lead_in (seconds of zeros), late (device time), late_tail, underflow, overflow (seconds lost)
     and for a HackRF: tx_on, tx_off, burst_cut, starved
-The files NAME.unplugged, NAME.no_reference and NAME.no_pulse in the folder cause those faults.
+A file in the folder causes a fault: NAME.unplugged, .no_reference, .no_pulse or .no_gpsdo.
 """
 
 import itertools
@@ -36,6 +36,7 @@ ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
 
 _SOURCES = Path(__file__).parent / "stand_ins"
 _STATION = Path(__file__).parent / "station.py"
+_BARE_RADIO = Path(__file__).parent / "bare_radio.py"
 _DEFAULT_PROFILE = "b2xx"
 
 
@@ -103,13 +104,25 @@ class Radio:
         return defaultdict(int, json.loads(lines[-1]) if lines else {})
 
     def said(self, kind: str) -> list[Any]:
-        """What station.py has printed of this kind."""
+        """What station.py or bare_radio.py has printed of this kind."""
         return [line[kind] for line in map(json.loads, self.output) if kind in line]
 
     def offer(self, payload: bytes, destination: int) -> None:
         """Give station.py a payload to send."""
         self.process.stdin.write(f"{destination} {payload.hex()}\n".encode())
         self.process.stdin.flush()
+
+    def tell(self, order: object) -> None:
+        """Give bare_radio.py an order."""
+        self.process.stdin.write(f"{json.dumps(order)}\n".encode())
+        self.process.stdin.flush()
+
+    def ping(self, address: str) -> bool:
+        """Whether one ping from this program's network namespace is answered."""
+        rootless = ["--user", "--preserve-credentials"] if os.geteuid() else []
+        enter = ["nsenter", f"--target={self.process.pid}", "--net", *rootless]
+        ping = subprocess.run([*enter, "ping", "-c1", "-W30", address], capture_output=True)
+        return f"bytes from {address}".encode() in ping.stdout
 
     @property
     def output(self) -> list[str]:
@@ -221,6 +234,15 @@ class Air:
         fields = json.dumps({"freq": FREQ, "seed": address} | gains | pinned | settings)
         command = [sys.executable, _STATION, fields, self.folder / f"{address}.trace"]
         return self.start(address, command, **placing)
+
+    def start_bare_radio(
+        self, name: object, radio: str, options: dict[str, Any] | None = None, **placing: Any
+    ) -> Radio:
+        """Run bare_radio.py with these keyword arguments of the block, at working gains."""
+        pinned = {"args": USRP_ARGS} if radio == "usrp" else {}
+        gains = working_gains(radio, placing.get("profile", _DEFAULT_PROFILE))
+        fields = json.dumps({"freq": FREQ} | gains | pinned | (options or {}))
+        return self.start(name, [sys.executable, _BARE_RADIO, radio, fields], **placing)
 
     def add_pulses(self, dbm: float = -80, width_s: float = 65e-6, period_s: float = 87e-5) -> None:
         """From now on, every radio hears pulses of noise. Foreign signals add up."""

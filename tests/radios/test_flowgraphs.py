@@ -11,7 +11,7 @@ import yaml
 
 from gnuradio.sale.companion import examples
 
-from tests.radios.air import FREQ, ISOLATED, USRP_ARGS
+from tests.radios.air import FREQ, ISOLATED, USRP_ARGS, gain_flags
 from tests.support.processes import ROOT, SALE, refusal, wait_for_line
 
 HELLO = b"hello"
@@ -99,8 +99,12 @@ def test_the_zmq_and_modular_nodes_greet_each_other(generated, empty_home, air):
 @pytest.mark.parametrize(
     ("script", "flags", "slots"),
     [
-        ("usrp_node.py", ["--device-args", USRP_ARGS], {}),
-        ("hackrf_node.py", [], {"slot_time_s": 0.2, "packet_bytes": 4096, "frame_slots": 5}),
+        ("usrp_node.py", ["--device-args", USRP_ARGS, *gain_flags("usrp")], {}),
+        (
+            "hackrf_node.py",
+            gain_flags("hackrf"),
+            {"slot_time_s": 0.2, "packet_bytes": 4096, "frame_slots": 5},
+        ),
     ],
     ids=["usrp", "hackrf"],
 )

@@ -1,14 +1,17 @@
 """Nodes on the real gr-uhd blocks, over the stand-in USRP."""
 
 import json
+import math
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
-from tests.radios.air import FREQ, USRP_ARGS
+from tests.radios.air import FREQ, USRP_ARGS, gain_flags
+from tests.radios.usrp_profiles import PROFILES
 from tests.support.processes import SALE
 
 SAMP_RATE, SLOT_S, LEAD_S = 1e6, 0.0025, 0.25
@@ -16,16 +19,19 @@ BURST_S = burst_time_s(250, SAMP_RATE)
 GUARD_S = SLOT_S - BURST_S
 ROOMY = {"samp_rate": SAMP_RATE, "slot_time_s": SLOT_S, "lead_time_s": LEAD_S, "frame_slots": 60}
 
+# At the lower rate, an amplifier's settling would cost too few samples to matter.
+LINE_RATE = 2e6
 TESTBED = f"""
 radio = "usrp"
 args = "{USRP_ARGS}"
 freq = {FREQ}
-samp-rate = {SAMP_RATE}
+samp-rate = {LINE_RATE}
 slot-time = {SLOT_S}
 lead-time = {LEAD_S}
 frame-slots = 60
 seed = 1
 json = true
+tun = "sale0"
 node.1.trace = "1.trace"
 node.2.trace = "2.trace"
 node.3.trace = "3.trace"
@@ -41,6 +47,10 @@ def starts_s(node):
     return [start_s for start_s, _ in node.bursts()]
 
 
+def believes_itself_in_step(frame):
+    return frame["sync"] == "locked" and abs(frame["sync_error_s"]) < GUARD_S / 4
+
+
 def stay_in_step(air, nodes, bursts=100):
     """Whether each of the next bursts is on the grid of the one before it, whoever sent that."""
     since_s = time.monotonic()
@@ -49,18 +59,21 @@ def stay_in_step(air, nodes, bursts=100):
     return off_grid_s(times_s[1:], times_s[:-1]).max() < GUARD_S / 2
 
 
-def test_three_in_a_line_sync_by_air_and_elect_the_middle(air):
+@pytest.mark.parametrize("profile", PROFILES)
+def test_three_in_a_line_sync_by_air_elect_the_middle_and_carry_ping(air, profile):
     (air.folder / "testbed.toml").write_text(TESTBED)
 
     def start(address, ppm):
         command = [*SALE, "node", "--config", air.folder / "testbed.toml", "--id", address]
-        return air.start(address, command, hears=[address - 1, address, address + 1], ppm=ppm)
+        command += ["--ip", f"10.0.0.{address}/24", *gain_flags("usrp", profile)]
+        hears = [address - 1, address + 1]
+        return air.start(address, command, hears=hears, ppm=ppm, profile=profile)
 
     first = start(1, ppm=-12)
     air.wait_until(lambda: first.latest["frame"] >= 3 and len(first.bursts()) >= 5)
     # Alone, it hears only itself, and keeps to its own grid from the very first burst.
     assert (first.latest["degree"], first.latest["packets_heard"]) == (0, 0)
-    device_times_s = [event.value for event in first.events("burst", "late")]
+    device_times_s = [event.value for event in first.events("burst")]
     assert off_grid_s(device_times_s, device_times_s[0]).max() < 1e-8
 
     nodes = [first, start(2, ppm=3), start(3, ppm=15)]
@@ -73,10 +86,12 @@ def test_three_in_a_line_sync_by_air_and_elect_the_middle(air):
         )
     )
     assert stay_in_step(air, nodes)
+    assert nodes[0].ping("10.0.0.2")
+    assert nodes[2].ping("10.0.0.2")
     for node in nodes:
         assert node.stop() == 143
         assert not node.events("untimed")
-        assert np.diff(node.bursts()) == pytest.approx(BURST_S, abs=1e-6)
+        assert np.diff(node.bursts()) == pytest.approx(burst_time_s(250, LINE_RATE), abs=1e-6)
         (summary,) = map(json.loads, node.output)
         assert summary["nodes"][0]["map"] == pytest.approx(1 / 3, abs=0.01)
         assert summary["config"]["slot_time_s"] == SLOT_S
@@ -113,17 +128,22 @@ def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
     for seconds in (0.0313, -0.0313, 3600.0007, -1800.0007, 0.0006):
         survives(lambda: jump(seconds))  # noqa: B023
 
-    air.wait_until(lambda: stay_in_step(air, nodes))
+    # Once both nodes believe that they are in step, and the bursts planned before have left.
+    air.wait_until(lambda: all(believes_itself_in_step(node.latest) for node in nodes))
+    frame = one.latest["frame"] + math.ceil(LEAD_S / SLOT_S / ROOMY["frame_slots"]) + 1
+    air.wait_until(lambda: one.latest["frame"] >= frame)
+    assert stay_in_step(air, nodes)
     assert two.said("payload") == sent
     assert np.diff([slot for slot, _ in one.said("planned")]).min() > 0
     assert np.diff(starts_s(one)).min() >= BURST_S
     air.wait_until(lambda: one.latest["late_bursts"] >= len(one.events("late")))
 
 
-def test_pps_and_gps_put_every_burst_on_one_grid_with_no_packet_heard(air):
+def test_pps_and_gps_that_lock_slowly_put_every_burst_on_one_grid_with_no_packet_heard(air):
     flags = ["--samp-rate", SAMP_RATE, "--slot-time", SLOT_S, "--lead-time", LEAD_S]
+    slow = replace(PROFILES["b2xx"], lock_delay_s=3.5)
     nodes = [
-        air.start_node(address, "usrp", *flags, "--sync", sync, ppm=20 * address)
+        air.start_node(address, "usrp", *flags, "--sync", sync, ppm=20 * address, profile=slow)
         for address, sync in ((1, "pps"), (2, "gpsdo"))
     ]
     air.wait_until(lambda: all(len(node.bursts()) >= 20 for node in nodes))

@@ -13,7 +13,7 @@ _AIR = ("usrp", "hackrf", "zmq --phy iq")
 NEEDS = {
     **dict.fromkeys(["samp_rate", "slot_time_s", "fec", "sync"], _AIR),
     **dict.fromkeys(["freq", "tx_gain_db", "rx_gain_db", "lead_time_s"], ("usrp", "hackrf")),
-    **dict.fromkeys(["tx_antenna", "rx_antenna"], ("usrp",)),
+    **dict.fromkeys(["tx_antenna", "rx_antenna", "lead_in_s"], ("usrp",)),
     **dict.fromkeys(["lna_gain_db", "tx_amp", "rx_amp", "device_rate"], ("hackrf",)),
 }
 """The options that only some radios use, with those radios."""
@@ -37,7 +37,7 @@ _radio_options = group_options(
     click.option(
         "--samp-rate", default=NodeSettings.samp_rate, metavar="HZ", help="Two to a symbol."
     ),
-    click.option("--tx-gain", "tx_gain_db", type=float, metavar="DB", help="[default: 0]"),
+    click.option("--tx-gain", "tx_gain_db", type=float, metavar="DB", help="[default: the lowest]"),
     click.option(
         "--rx-gain", "rx_gain_db", type=float, metavar="DB", help="[default: 20; hackrf: 16]"
     ),
@@ -95,6 +95,13 @@ _slot_options = group_options(
         type=float,
         metavar="SECONDS",
         help="How far ahead slots are filled.  [default: 0.1; hackrf: 0.4]",
+    ),
+    click.option(
+        "--lead-in",
+        "lead_in_s",
+        type=float,
+        metavar="SECONDS",
+        help="For usrp: zeros before each burst.  [default: 50e-6, or what the slot leaves]",
     ),
 )
 

@@ -25,6 +25,7 @@ class Usrp : public SoapySDR::Device {
 public:
     explicit Usrp(const Kwargs& args) {
         if (args.count("num_recv_frames")) receive_frames_ = std::stod(args.at("num_recv_frames"));
+        air_.record("receive_frames", host_time(), receive_frames_);
     }
 
     size_t getNumChannels(int) const override { return 1; }
@@ -64,9 +65,11 @@ public:
 
     Names listClockSources() const override { return {"internal", "external", "gpsdo"}; }
     Names listTimeSources() const override { return listClockSources(); }
+    std::string getClockSource() const override { return clock_source_; }
     void setClockSource(const std::string& source) override {
         // A real X3xx takes 30 s to give up.
-        if (source != "internal" && number("THROWS_WITHOUT_LOCK") && has_fault(".no_reference"))
+        if (source != "internal" && number("THROWS_WITHOUT_LOCK") &&
+            has_fault(source == "gpsdo" ? ".no_gpsdo" : ".no_reference"))
             throw std::runtime_error("Reference Clock PLL failed to lock to " + source + " source.");
         clock_source_ = source;
         locked_at_ = host_time() + number("LOCK_DELAY_S");
@@ -77,7 +80,9 @@ public:
             throw std::invalid_argument("external reference cannot be both a clock source and a time source");
     }
 
-    Names listSensors() const override { return {"ref_locked", "gps_locked", "gps_time"}; }
+    Names listSensors() const override {
+        return has_fault(".no_gpsdo") ? Names{"ref_locked"} : Names{"ref_locked", "gps_locked", "gps_time"};
+    }
     SoapySDR::ArgInfo getSensorInfo(const std::string& name) const override {
         SoapySDR::ArgInfo info;
         info.type = name == "gps_time" ? info.INT : info.BOOL;
@@ -261,6 +266,8 @@ private:
             const double delay = burst.start > now ? -seconds : 0;
             if (delay && burst.start + delay < busy_until_) {
                 report_late(burst.time_ns);
+                const double packets = burst.end < INFINITY ? (burst.end - burst.start) * rate_ / ETHERNET_PACKET_SAMPLES : 1;
+                for (int i = 1; reports_each_late_packet_ && i < packets; i++) report(SOAPY_SDR_TIME_ERROR);
                 continue;
             }
             burst.start += delay;

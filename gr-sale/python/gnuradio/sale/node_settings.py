@@ -40,6 +40,7 @@ class NodeSettings:
     fec: bool = False
     sync: str = "air"
     lead_time_s: float | None = None
+    lead_in_s: float | None = None
 
     freq: float | None = None
     tx_gain_db: float | None = None

@@ -1,12 +1,14 @@
 """Chooses the slots that suit a node's radio, and refuses those that cannot work."""
 
+import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from gnuradio.sale.iq import settings as iq
 from gnuradio.sale.node_settings import NodeSettings
 from gnuradio.sale.phy.slot_fit import burst_time_s, fit_guard_s, short_slot_s
+from gnuradio.sale.radios import usrp_padding
 from gnuradio.sale.radios.hackrf_timing import HackrfTiming
 
 from sale_mac.errors import InputError, check_range
@@ -28,6 +30,8 @@ _HACKRF_GUARD_S = 0.02
 
 _Value = TypeVar("_Value")
 
+_log = logging.getLogger("gnuradio.sale")
+
 
 @dataclass(frozen=True, kw_only=True)
 class SlotPlan:
@@ -37,14 +41,17 @@ class SlotPlan:
     lead_time_s: float
     min_lead_s: float = 0.0
     tick_slots: int = 1
+    lead_in_s: float | None = None
+    """For a USRP only."""
 
     def air_options(self) -> dict[str, Any]:
         """Keyword arguments of an `air_interface`."""
-        return {name: value for name, value in vars(self).items() if name != "frame_slots"}
+        others = ("frame_slots", "lead_in_s")
+        return {name: value for name, value in vars(self).items() if name not in others}
 
     def radio_options(self) -> dict[str, Any]:
         """Keyword arguments of a `usrp_radio`."""
-        return {}
+        return {} if self.lead_in_s is None else {"lead_in_s": self.lead_in_s}
 
 
 def plan_slots(settings: NodeSettings) -> SlotPlan:
@@ -55,13 +62,45 @@ def plan_slots(settings: NodeSettings) -> SlotPlan:
     if not settings.is_on_samples:
         return plan
     check_range("the lead time in seconds", plan.lead_time_s, 0, 60)
-    fit_guard_s(plan.slot_time_s, None, plan.packet_bytes, settings.samp_rate, settings.fec)
+    if settings.radio == "usrp" and settings.lead_in_s is not None:
+        _require_lead_in(settings, plan, settings.lead_in_s)
+    guard_s = fit_guard_s(
+        plan.slot_time_s, None, plan.packet_bytes, settings.samp_rate, settings.fec
+    )
     if plan.lead_time_s < (least_s := 2 * plan.min_lead_s):
         raise InputError(
             f"a lead time of {plan.lead_time_s:g} s is too short for this radio; "
             f"{_round_up(least_s, 0.001):g} would do"
         )
-    return plan
+    if settings.radio != "usrp":
+        return plan
+    return replace(plan, lead_in_s=_choose_lead_in(settings, guard_s))
+
+
+def _require_lead_in(settings: NodeSettings, plan: SlotPlan, lead_in_s: float) -> None:
+    usrp_padding.check_lead_in(lead_in_s)
+    rate = settings.samp_rate
+    burst_s = burst_time_s(plan.packet_bytes, rate, settings.fec)
+    if lead_in_s > usrp_padding.longest_lead_in_s(plan.slot_time_s - burst_s, rate):
+        least_s = burst_s + usrp_padding.least_guard_s(lead_in_s, rate)
+        enough_s = max(1.01 * least_s, 1.01 * short_slot_s(plan.packet_bytes, rate, settings.fec))
+        raise InputError(
+            f"a lead-in of {lead_in_s:g} s, a burst of {burst_s:.3g} s and its tail do not fit in "
+            f"a slot of {plan.slot_time_s:g} s; a slot time of {enough_s:.3g} would do"
+        )
+
+
+def _choose_lead_in(settings: NodeSettings, guard_s: float) -> float:
+    if settings.lead_in_s is not None:
+        return settings.lead_in_s
+    usual_s = usrp_padding.DEFAULT_LEAD_IN_S
+    lead_in_s = min(usual_s, usrp_padding.longest_lead_in_s(guard_s, settings.samp_rate))
+    if lead_in_s < usual_s and not settings.receive_only:
+        _log.warning(
+            f"this slot leaves a lead-in of {lead_in_s * 1e6:.3g} us in place of "
+            f"{usual_s * 1e6:g}; if the amplifier needs more, lengthen the slot"
+        )
+    return lead_in_s
 
 
 def _plan_zmq(settings: NodeSettings) -> SlotPlan:

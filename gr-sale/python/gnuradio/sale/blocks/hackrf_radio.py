@@ -11,6 +11,7 @@ from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.radios import ports
+from gnuradio.sale.radios.gain_advice import advise_hackrf
 from gnuradio.sale.radios.hackrf_device import Encoded, HackrfDevice
 from gnuradio.sale.radios.hackrf_gains import HackrfGains
 from gnuradio.sale.radios.hackrf_source import HackrfSource
@@ -47,6 +48,8 @@ class hackrf_radio(HierBlock):
         timing = HackrfTiming.choose(samp_rate, device_rate)
         gains = HackrfGains(tx_gain_db, lna_gain_db, rx_gain_db, tx_amp, rx_amp)
         device = HackrfDevice(args, freq, timing, gains)
+        if not (receive_only or tx_gain_db or tx_amp):
+            advise_hackrf()
         self._inbox = _Inbox(device, receive_only)
         self._source = HackrfSource(device, self._inbox.bursts)
         self.parts = [self._source, self._inbox]

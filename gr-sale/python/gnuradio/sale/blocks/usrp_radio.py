@@ -1,21 +1,25 @@
 """A USRP as a radio end, on gr-uhd's own source and sink."""
 
-import math
-
 from gnuradio import gr, pdu
 from gnuradio.sale.hier_block import HierBlock
-from gnuradio.sale.radios import usrp_device
+from gnuradio.sale.radios import buffers, usrp_device
+from gnuradio.sale.radios.gain_advice import advise_usrp
 from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES, require_frequency
 from gnuradio.sale.radios.usrp_clock import set_clock
 from gnuradio.sale.radios.usrp_gate import UsrpGate
+from gnuradio.sale.radios.usrp_padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, Padder
 
 # Passing on each packet as it comes would wake Python a thousand times a second or more.
 _RECEIVE_BATCH_S = 0.02
-_RECEIVE_BUFFER_S = 0.25
+_RECEIVE_BUFFER_S = 0.125
 
 
 class usrp_radio(HierBlock):
-    """Sends each burst on `tx` at its `tx_time`, and streams what it hears with `rx_time` tags."""
+    """Sends each burst on `tx` at its `tx_time`, and streams what it hears with `rx_time` tags.
+
+    Zeros go out for `lead_in_s` before a burst, and for 64 samples after. With no gains given it
+    sends at the device's lowest, and receives at 20 dB or the nearest that the device has.
+    """
 
     def __init__(
         self,
@@ -23,29 +27,38 @@ class usrp_radio(HierBlock):
         *,
         args: str = "",
         samp_rate: float = 2e6,
-        tx_gain_db: float = 0,
-        rx_gain_db: float = 20,
+        tx_gain_db: float | None = None,
+        rx_gain_db: float | None = None,
         tx_antenna: str = "TX/RX",
         rx_antenna: str = "TX/RX",
         clock: str = "internal",
         receive_only: bool = False,
+        lead_in_s: float = DEFAULT_LEAD_IN_S,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
         require_frequency(freq)
+        padder = Padder(samp_rate, lead_in_s)
         source = usrp_device.open_source(args)
         usrp_device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
         source.set_max_noutput_items(round(_RECEIVE_BATCH_S * samp_rate))
-        _set_buffer(source, round(_RECEIVE_BUFFER_S * samp_rate))
-        sink = None
+        buffers.reserve(source, round(_RECEIVE_BUFFER_S * samp_rate))
+        buffered, sink = [source], None
         if not receive_only:
             sink = usrp_device.open_sink(args)
             usrp_device.tune(sink, "transmit", freq, samp_rate, tx_gain_db, tx_antenna)
+            if tx_gain_db in (None, (tx_gains := usrp_device.gain_range(sink)).lowest_db):
+                advise_usrp(tx_gains, usrp_device.gain_range(source))
+            to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, usrp_device.LENGTH_TAG)
+            # A burst is written whole, and a block may fill only half of its buffer at once.
+            longest = padder.lead_in_samples + MAX_BURST_SAMPLES + TAIL_SAMPLES
+            buffers.reserve(to_stream, 2 * longest)
+            buffered.append(to_stream)
         # Last, since a change of rate may change the tick rate and so upset the time.
         set_clock(source, clock)
 
-        self._gate = UsrpGate(source)
+        self._gate = UsrpGate(source, padder, buffered)
         self.parts = [self._gate]
         self.message_port_register_hier_in("tx")
         self.message_port_register_hier_out("status")
@@ -55,13 +68,6 @@ class usrp_radio(HierBlock):
         self.msg_connect(self._gate, "command", source, "command")
         self.msg_connect(source, "async_msgs", self._gate, "events")
         if sink is not None:
-            to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, usrp_device.LENGTH_TAG)
-            _set_buffer(to_stream, 2 * MAX_BURST_SAMPLES)
             self.msg_connect(self._gate, "bursts", to_stream, "pdus")
             self.connect(to_stream, sink)
             self.msg_connect(sink, "async_msgs", self._gate, "events")
-
-
-def _set_buffer(block: gr.block, samples: int) -> None:
-    block.set_log_level("warning")  # or it announces the new size
-    block.set_min_output_buffer(2 ** math.floor(math.log2(samples)))  # whole pages

@@ -9,8 +9,14 @@ from numpy.typing import NDArray
 
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.radios.channel_filter import ChannelFilter
+from gnuradio.sale.radios.hackrf_drift import DriftWatch
 from gnuradio.sale.radios.hackrf_gains import HackrfGains
-from gnuradio.sale.radios.hackrf_timing import SWITCH_MARGIN_S, TRANSFER_SAMPLES, HackrfTiming
+from gnuradio.sale.radios.hackrf_timing import (
+    LONGEST_START_S,
+    SWITCH_MARGIN_S,
+    TRANSFER_SAMPLES,
+    HackrfTiming,
+)
 
 from sale_mac.errors import SaleError, check_range
 
@@ -25,10 +31,6 @@ except ImportError as error:
 
 Encoded = NDArray[np.int8]
 
-# How far the count of samples may stray from the host's clock before reception starts afresh,
-# judged by the promptest of several transfers.
-_TOLERANCE_S = 0.004
-_TRANSFERS_JUDGED = 16
 # Time for a burst's end to clear the device's own buffer of 16,384 samples, and then some.
 _TAIL_TRANSFERS = 0.25
 _FULL_SCALE = 127
@@ -63,8 +65,8 @@ class HackrfDevice:
         self._filter = ChannelFilter(timing.decimation)
         self._transfer = np.empty(2 * TRANSFER_SAMPLES, np.int8)
         self._heard_until_s: float | None = None
-        self._delays_s: list[float] = []
-        self.faults: Counter[str] = Counter()
+        self._drift = DriftWatch()
+        self.faults: Counter[str] = Counter(clips=0)
 
     def must_switch_for(self, start_s: float) -> bool:
         """Whether waiting for one more transfer would endanger a burst due at `start_s`."""
@@ -82,9 +84,13 @@ class HackrfDevice:
         self._heard_until_s += self._timing.transfer_s
         if status == SoapySDR.SOAPY_SDR_OVERFLOW:
             self.faults["overflows"] += 1
-        if status != TRANSFER_SAMPLES or self._has_strayed(time.monotonic() - self._heard_until_s):
+        delay_s = time.monotonic() - self._heard_until_s
+        if status != TRANSFER_SAMPLES or self._drift.has_strayed(delay_s):
             self.stop_receiving()
             return np.empty(0, np.complex64), None
+        # After the channel filter, clipping can no longer be seen.
+        if self._transfer.max() >= _FULL_SCALE or self._transfer.min() <= -_FULL_SCALE:
+            self.faults["clips"] += 1
         wide = np.multiply(self._transfer, 1 / _FULL_SCALE, dtype=np.float32).view(np.complex64)
         return self._filter.down(wide), resumed_s
 
@@ -118,14 +124,8 @@ class HackrfDevice:
         started_s, _ = self._activate(self._rx)
         self._set_amplifier(RX, self._gains.rx_amp)
         self._filter.reset()
-        self._delays_s.clear()
+        self._drift.restart()
         return started_s
-
-    def _has_strayed(self, delay_s: float) -> bool:
-        """The crystal drifts from the host's clock, and a stall loses samples with no report."""
-        self._delays_s = [*self._delays_s[1 - _TRANSFERS_JUDGED :], delay_s]
-        behind = len(self._delays_s) == _TRANSFERS_JUDGED and min(self._delays_s) > _TOLERANCE_S
-        return behind or delay_s < -_TOLERANCE_S
 
     def _send(self, stream: object, burst: Encoded, start_s: float) -> bool:
         timing = self._timing
@@ -148,8 +148,8 @@ class HackrfDevice:
                 self.faults["underflows"] += 1
                 return False
         self._set_amplifier(TX, self._gains.tx_amp)
-        # Stopping cancels the transfers in flight.
-        tail_s = doubt_s + _TAIL_TRANSFERS * timing.transfer_s
+        # Stopping cancels the transfers in flight, so zeros go out until even a late burst is over.
+        tail_s = doubt_s + LONGEST_START_S + _TAIL_TRANSFERS * timing.transfer_s
         time.sleep(max(start_s + len(burst) / timing.device_rate + tail_s - time.monotonic(), 0))
         return True
 

@@ -11,7 +11,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.radios import ports
+from gnuradio.sale.radios import buffers, ports
 from gnuradio.sale.radios.hackrf_device import Encoded, HackrfDevice
 from gnuradio.sale.radios.hackrf_timing import TRANSFER_SAMPLES
 
@@ -32,11 +32,14 @@ class HackrfSource(gr.sync_block):
         self._bursts = bursts
         self.message_port_register_out(_STATUS)
         # Room for a whole transfer at each call, and for many while the receiver is busy.
-        self.set_log_level("warning")
         self.set_output_multiple(TRANSFER_SAMPLES // 4)
-        self.set_min_output_buffer(4 * TRANSFER_SAMPLES)
+        buffers.reserve(self, 4 * TRANSFER_SAMPLES)
         # After a call that yields no samples, GNU Radio would sleep for 250 ms.
         self.set_blkd_input_timer_value(0)
+
+    def start(self) -> bool:
+        buffers.renew(self)
+        return True
 
     def stop(self) -> bool:
         self._bursts.clear()

@@ -9,6 +9,8 @@ TRANSFER_SAMPLES = 131_072
 TRANSFERS_IN_FLIGHT = 4
 # The time allowed for the host to wake up and turn the device around.
 SWITCH_MARGIN_S = 0.02
+# The firmware acknowledges a switch before it starts, which with a PortaPack takes over 10 ms.
+LONGEST_START_S = 0.02
 
 _ADVISED_RATE = 8e6
 _HIGHEST_RATE = 20e6

@@ -40,5 +40,5 @@ def check_lead(lead_ns: int) -> None:
 
 def make_status(device_ns: int, host_ns: int, faults: Counter[str]) -> Pmt:
     """The device's clock at an instant of the host's monotonic clock, and the counts of faults."""
-    fields = {"host_time_ns": host_ns} | {name: faults[name] for name in _COUNTERS}
+    fields = {"host_time_ns": host_ns} | dict.fromkeys(_COUNTERS, 0) | dict(faults)
     return pmt.dict_add(messages.to_pmt(fields), _NOW, air_messages.make_time(device_ns))

@@ -5,47 +5,57 @@ import os
 from typing import Any
 
 from gnuradio import uhd
+from gnuradio.sale.radios.gain_advice import GainRange
 
 from sale_mac.errors import InputError, SaleError, check_range
 
 LENGTH_TAG = "burst_length"
+UHD_ERRORS = (RuntimeError, LookupError, ValueError)
 
 _REPORT_INTERVAL = "GR_CONF_UHD_LOGGING_INTERVAL_MS"
+# A B2xx would buffer 16 frames, which last 16 ms at 2 Msps.
+_RECEIVE_FRAMES = 256
+_USUAL_GAINS_DB = {"transmit": -math.inf, "receive": 20}
 
 
 def open_source(args: str) -> Any:
     # Otherwise gr-uhd holds back its count of overflows until a later one comes.
     os.environ[_REPORT_INTERVAL] = "0"
     try:
-        return uhd.usrp_source(args, uhd.stream_args(cpu_format="fc32", channels=[0]))
-    except (RuntimeError, LookupError, ValueError) as error:
+        return uhd.usrp_source(_complete(args), uhd.stream_args(cpu_format="fc32", channels=[0]))
+    except UHD_ERRORS as error:
         raise SaleError(_explain(args, error)) from error
     finally:
         del os.environ[_REPORT_INTERVAL]
 
 
 def open_sink(args: str) -> Any:
-    # Without this policy, the tail of a late burst is sent out of its slot.
+    # Without this policy, the tail of a late burst is sent out of its slot. An X3xx ignores it.
     stream = uhd.stream_args(cpu_format="fc32", args="underflow_policy=next_burst", channels=[0])
     try:
-        return uhd.usrp_sink(args, stream, LENGTH_TAG)
-    except (RuntimeError, LookupError, ValueError) as error:
+        return uhd.usrp_sink(_complete(args), stream, LENGTH_TAG)
+    except UHD_ERRORS as error:
         raise SaleError(_explain(args, error)) from error
 
 
 def tune(
-    usrp: Any, direction: str, freq: float, samp_rate: float, gain_db: float, antenna: str
+    usrp: Any, direction: str, freq: float, samp_rate: float, gain_db: float | None, antenna: str
 ) -> None:
-    """Set up the source or the sink. UHD clips or rounds what it cannot do; this refuses it."""
+    """Set up the source or the sink. UHD clips or rounds what it cannot do; this refuses it.
+
+    With no gain, the sink takes its lowest, and the source the nearest that it has to 20 dB.
+    """
     usrp.set_samp_rate(samp_rate)
     if not math.isclose(actual := usrp.get_samp_rate(), samp_rate, rel_tol=1e-6):
         raise InputError(
             f"this USRP cannot {direction} at {samp_rate:.10g} samples a second; "
             f"try {actual:.10g}, on every node"
         )
-    band, gains = usrp.get_freq_range(), usrp.get_gain_range()
+    band, gains = usrp.get_freq_range(), gain_range(usrp)
+    if gain_db is None:
+        gain_db = gains.nearest(_USUAL_GAINS_DB[direction])
     check_range(f"this USRP's {direction} frequency", freq, band.start(), band.stop())
-    check_range(f"this USRP's {direction} gain", gain_db, gains.start(), gains.stop())
+    check_range(f"this USRP's {direction} gain", gain_db, *gains)
     if antenna not in (antennas := usrp.get_antennas()):
         raise InputError(
             f"this USRP has no {direction} antenna {antenna!r}; try {' or '.join(antennas)}"
@@ -53,6 +63,17 @@ def tune(
     usrp.set_gain(gain_db)
     usrp.set_antenna(antenna)
     usrp.set_center_freq(uhd.tune_request(freq))
+
+
+def gain_range(usrp: Any) -> GainRange:
+    gains = usrp.get_gain_range()
+    return GainRange(gains.start(), gains.stop())
+
+
+def _complete(args: str) -> str:
+    if "num_recv_frames" in args:
+        return args
+    return ",".join(filter(None, [args.strip(", "), f"num_recv_frames={_RECEIVE_FRAMES}"]))
 
 
 def _explain(args: str, error: Exception) -> str:

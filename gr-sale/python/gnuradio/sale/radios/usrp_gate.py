@@ -1,8 +1,8 @@
-"""Follows a USRP's clock, keeps late bursts from the device, and counts its faults."""
+"""Follows a USRP's clock, pads the bursts that are in time for it, and reports its faults."""
 
 import threading
 import time
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pmt
@@ -10,7 +10,9 @@ from gnuradio import uhd
 from gnuradio.sale import air_messages, messages
 from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
-from gnuradio.sale.radios import ports
+from gnuradio.sale.radios import buffers, ports
+from gnuradio.sale.radios.usrp_faults import UsrpFaults
+from gnuradio.sale.radios.usrp_padding import TAIL_SAMPLES, Padder
 from gnuradio.sale.worker import Worker
 
 from sale_mac.errors import SaleError
@@ -23,22 +25,22 @@ _LEAST_LEAD_NS = 500_000
 # Far more than two crystals drift apart between polls.
 _JUMP_NS = 1_000_000
 _LONGEST_HOLD_UP_NS = NS_PER_S // 10
-_FAULTS = {
-    "time_error": "late_bursts",
-    "underflow": "underflows",
-    "underflow_in_packet": "underflows",
-}
+_SAMPLE_BYTES = 8
 _EVENTS = pmt.intern("events")
-_EVENT_CODE, _OVERFLOWS = pmt.intern("event_code"), pmt.intern("overflows")
 
 
 class UsrpGate(MessageBlock):
-    """`events` takes the `async_msgs` of source and sink. `command` goes to the source."""
+    """`events` takes the `async_msgs` of source and sink. `command` goes to the source.
 
-    def __init__(self, source: Any) -> None:
+    The `buffered` blocks are those beside it whose buffers must outlast a restart.
+    """
+
+    def __init__(self, source: Any, padder: Padder, buffered: Sequence[Any]) -> None:
         super().__init__("usrp_radio")
         self._source = source
-        self._faults: Counter[str] = Counter()
+        self._padder = padder
+        self._buffered = buffered
+        self._faults = UsrpFaults()
         self._device_minus_host_ns = self._measure_offset_ns()[1]
         self._retag_due_s = 0.0
         self._stopping = threading.Event()
@@ -50,6 +52,8 @@ class UsrpGate(MessageBlock):
             self.add_output(port)
 
     def start(self) -> bool:
+        for block in self._buffered:
+            buffers.renew(block)
         self._stopping.clear()
         self._worker.start(self._poll)
         return True
@@ -63,34 +67,27 @@ class UsrpGate(MessageBlock):
         return time.monotonic_ns() + self._device_minus_host_ns
 
     def _on_burst(self, message: Pmt) -> None:
-        due_ns = ports.read_burst_time(message)
-        lead_ns = due_ns - self._now_ns()
-        ports.check_lead(lead_ns)
-        if lead_ns < _LEAST_LEAD_NS:
-            self._faults["late_bursts"] += 1
+        due_ns, now_ns = ports.read_burst_time(message), self._now_ns()
+        ports.check_lead(due_ns - now_ns)
+        placed = self._padder.place(due_ns, pmt.length(pmt.cdr(message)), now_ns + _LEAST_LEAD_NS)
+        if placed is None:
+            self._faults.drop()
         elif not self.failure:
+            self._faults.expect(placed.start_ns)
             # Each entry becomes a tag, and the sink would obey others, such as tx_freq.
-            meta = pmt.dict_add(
-                pmt.make_dict(), air_messages.TX_TIME, air_messages.make_time(due_ns)
-            )
-            self.publish("bursts", pmt.cons(meta, pmt.cdr(message)))
-
-    def _count(self, event: Pmt) -> None:
-        codes = pmt.dict_ref(event, _EVENT_CODE, pmt.PMT_NIL)
-        if pmt.is_null(codes):
-            self._faults["overflows"] += pmt.to_uint64(pmt.dict_ref(event, _OVERFLOWS, pmt.PMT_NIL))
-        elif fault := _FAULTS.get(pmt.symbol_to_string(pmt.car(codes))):
-            self._faults[fault] += 1
+            start = air_messages.make_time(placed.start_ns)
+            meta = pmt.dict_add(pmt.make_dict(), air_messages.TX_TIME, start)
+            self.publish("bursts", pmt.cons(meta, _pad(pmt.cdr(message), placed.lead_in_samples)))
 
     def _poll(self) -> None:
         try:
             while not self._stopping.wait(_POLL_S):
                 self._follow_clock()
                 while (event := self.delete_head_nowait(_EVENTS)) is not None:
-                    self._count(pmt.cdr(event))
+                    self._faults.read(pmt.cdr(event), self._now_ns())
                 host_ns = time.monotonic_ns()
                 device_ns = host_ns + self._device_minus_host_ns
-                self.publish("status", ports.make_status(device_ns, host_ns, self._faults))
+                self.publish("status", ports.make_status(device_ns, host_ns, self._faults.counts))
         except RuntimeError:
             self.fail(SaleError("the USRP stopped answering; check its cable and power"))
 
@@ -120,3 +117,9 @@ class UsrpGate(MessageBlock):
         after_ns = time.monotonic_ns()
         now_ns = now.get_full_secs() * NS_PER_S + round(now.get_frac_secs() * NS_PER_S)
         return now_ns - after_ns, now_ns - before_ns
+
+
+def _pad(burst: Pmt, lead_in_samples: int) -> Pmt:
+    lead_in, tail = bytes(lead_in_samples * _SAMPLE_BYTES), bytes(TAIL_SAMPLES * _SAMPLE_BYTES)
+    data = lead_in + messages.vector_bytes(burst) + tail
+    return messages.make_vector(messages.SAMPLES, len(data) // _SAMPLE_BYTES, data)

@@ -3,7 +3,7 @@ TEST_PACKAGES := cmake g++ gir1.2-gtk-3.0 git iproute2 iputils-ping libhackrf-de
 	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
 	xauth xvfb
 
-.PHONY: demo setup test lint bench stress fuzz test-tools clean
+.PHONY: demo setup test lint bench stress fuzz release-samples test-tools clean
 
 demo: setup
 	$(BIN)/sale loopback ten-users
@@ -29,6 +29,9 @@ fuzz: .venv/installed-dev
 	$(BIN)/pip install --quiet atheris
 	for target in packet zmq topology trace events settings; do \
 		$(BIN)/python -m tests.fuzz $$target 180 || exit; done
+
+release-samples: test-tools
+	$(BIN)/python -m tests.releases $(NAME)
 
 test-tools: .venv/installed-dev
 	scripts/apt-install $(TEST_PACKAGES)

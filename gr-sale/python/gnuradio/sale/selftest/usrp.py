@@ -1,0 +1,128 @@
+"""The self-test of a USRP, which goes on receiving while it sends and so can hear itself."""
+
+import logging
+from contextlib import suppress
+
+from gnuradio import uhd
+from gnuradio.sale.radios import usrp_device
+from gnuradio.sale.radios.gain_advice import GainRange
+from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
+from gnuradio.sale.selftest.bench import Bench
+from gnuradio.sale.selftest.readings import Listening, Setting, Trial
+from gnuradio.sale.selftest.report import Report, Verdict
+from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
+from gnuradio.sale.selftest.usrp_probe import TunableUsrp
+
+from sale_mac.errors import check_range
+
+_GLANCE_S = 0.25
+_SHARED = ("freq", "args", "samp_rate", "tx_gain_db", "rx_gain_db", "tx_antenna", "rx_antenna")
+
+_log = logging.getLogger("gnuradio.sale")
+
+
+def check_usrp(request: Request, report: Report) -> None:
+    settings, checks = request.settings, report.checks
+    report.versions["UHD"] = uhd.get_version_string()
+    radio = _open(request, report)
+    tx = None if settings.receive_only else _tx_gains(radio, request)
+    bench = Bench(radio, request)
+    with bench.running():
+        heard = _check_reception(radio, bench, request, report)
+        if tx is None or heard.samp_rate is None:
+            reason = NOT_ASKED if tx is None else "a radio that hears nothing is not made to send"
+            unsent = ["timed_bursts", "own_bursts", "lead_in"]
+            checks |= dict.fromkeys(unsent, Verdict("skipped", reason))
+        else:
+            _check_bursts(radio, bench, tx, heard, request, report)
+
+
+def _open(request: Request, report: Report) -> TunableUsrp:
+    """Check the references first, so that the rest can go on without one that is missing."""
+    settings = request.settings
+    # While this is open, UHD need not find and start the device again for the radio block.
+    probe = usrp_device.open_source(settings.args or "")
+    report.checks["device"] = usrp_probe.describe(probe)
+    # Bad input must not have to wait for a lock.
+    antenna = settings.rx_antenna or "TX/RX"
+    tuning = request.given("freq", "samp_rate")
+    usrp_device.tune(probe, "receive", gain_db=settings.rx_gain_db, antenna=antenna, **tuning)
+    report.checks["references"] = usrp_probe.check_references(probe, settings.sync)
+    _log.addFilter(_is_not_gain_advice)
+    try:
+        # The bench adds each lead-in itself, so as to try one after another.
+        return TunableUsrp(lead_in_s=0, **request.given(*_SHARED, "receive_only"))
+    finally:
+        _log.removeFilter(_is_not_gain_advice)
+
+
+def _is_not_gain_advice(record: logging.LogRecord) -> bool:
+    """The block's guess at gains would only confuse, just before they are measured."""
+    return record.module != "gain_advice"
+
+
+def _tx_gains(radio: TunableUsrp, request: Request) -> GainRange:
+    if (given_db := request.settings.tx_gain_db) is not None:
+        return GainRange(given_db, given_db)
+    gains = usrp_device.gain_range(radio.sink)
+    if request.max_tx_gain_db is None:
+        return gains
+    check_range("the highest transmit gain to try", request.max_tx_gain_db, *gains)
+    return GainRange(gains.lowest_db, request.max_tx_gain_db)
+
+
+def _check_reception(
+    radio: TunableUsrp, bench: Bench, request: Request, report: Report
+) -> Listening:
+    def listen_at(gain_db: float, seconds: float = _GLANCE_S) -> Listening:
+        radio.source.set_gain(gain_db)
+        return bench.listen(seconds)
+
+    first = usrp_probe.read_clock(radio.source)
+    if (gain_db := request.settings.rx_gain_db) is None:
+        gains = usrp_device.gain_range(radio.source)
+        gain_db = search.find_rx_gain(listen_at, radio.source.get_gain(), gains)
+        report.found["rx_gain_db"] = gain_db
+    before = bench.faults
+    heard = listen_at(gain_db, LISTEN_S)
+    samp_rate, faults = request.settings.samp_rate, bench.faults - before
+    report.checks |= judge_reception.judge_reception(heard, samp_rate, gain_db, faults)
+    last = usrp_probe.read_clock(radio.source)
+    report.checks["clock"] = judge_reception.judge_device_clock(first, last)
+    return heard
+
+
+def _check_bursts(
+    radio: TunableUsrp,
+    bench: Bench,
+    tx: GainRange,
+    heard: Listening,
+    request: Request,
+    report: Report,
+) -> None:
+    def send(setting: Setting, count: int) -> Trial:
+        radio.source.set_gain(setting.rx_gain_db)
+        radio.sink.set_gain(setting.tx_gain_db)
+        return bench.send(setting, count)
+
+    settings = request.settings
+    if settings.rx_gain_db is None:
+        rx = GainRange(usrp_device.gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
+    else:
+        rx = GainRange(settings.rx_gain_db, settings.rx_gain_db)
+    given = settings.lead_in_s is not None
+    usual_s = request.plan.lead_in_s or 0
+    try:
+        found = search.find_setting(send, tx, rx, usual_s, keep_lead_in=given)
+    finally:
+        # The device keeps its gain for whichever program opens it next.
+        with suppress(RuntimeError):
+            radio.sink.set_gain(usrp_device.gain_range(radio.sink).lowest_db)
+    overflows = report.checks["overflows"]
+    report.checks["overflows"] = judge_reception.add_overflows(overflows, found.trials)
+    report.checks["timed_bursts"] = judge_bursts.judge_timing(found.trials, request.guard_s)
+    report.checks["own_bursts"] = judge_bursts.judge_own_bursts(found, heard.hit_share)
+    report.checks["lead_in"] = judge_bursts.judge_lead_in(found)
+    if found.proof and found.proof.decoded:
+        report.found |= found.proof.setting._asdict()
+        report.found |= request.slot_for(found.proof.setting.lead_in_s)

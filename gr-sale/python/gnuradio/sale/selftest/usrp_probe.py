@@ -1,0 +1,77 @@
+"""What the self-test asks of a USRP directly: its make, references and clock."""
+
+import time
+from typing import Any
+
+from gnuradio.sale.blocks.usrp_radio import usrp_radio
+from gnuradio.sale.radios.usrp_clock import set_clock
+from gnuradio.sale.radios.usrp_device import UHD_ERRORS, gain_range
+from gnuradio.sale.selftest.readings import ClockReading
+from gnuradio.sale.selftest.report import Verdict
+
+from sale_mac.errors import SaleError
+from sale_mac.sync import NS_PER_S
+
+_CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
+_CLOCK_READINGS = 20
+
+
+class TunableUsrp(usrp_radio):
+    """A node's radio block that keeps hold of gr-uhd's two, whose gains can change as it runs.
+
+    Opening the block afresh for each gain would take seconds each time.
+    """
+
+    source: Any
+    sink: Any
+
+    def connect(self, upstream: Any, downstream: Any) -> None:
+        if hasattr(upstream, "set_gain"):
+            self.source = upstream
+        if hasattr(downstream, "set_gain"):
+            self.sink = downstream
+        super().connect(upstream, downstream)
+
+
+def describe(source: Any) -> Verdict:
+    gains = gain_range(source)
+    try:
+        info = source.get_usrp_info()
+    except UHD_ERRORS:  # as for any device behind UHD's Soapy bridge
+        info = {}
+    model, front_end = (info.get(key) or "unknown" for key in ("mboard_id", "rx_subdev_name"))
+    detail = f"model {model}, front end {front_end}, receive gain {gains}"
+    return Verdict("ok", detail, {"model": model, "front_end": front_end, "rx_gains_db": gains})
+
+
+def check_references(source: Any, sync: str) -> Verdict:
+    """Lock to what `sync` needs, and stay locked. If that fails, go back to the crystal."""
+    listed = list(source.get_time_sources(0))
+    measured: dict[str, Any] = {"sync": sync, "time_sources": listed}
+    if sync not in _CLOCKS:
+        detail = f"--sync {sync} needs none; the driver lists {', '.join(listed) or 'none'}"
+        return Verdict("skipped", detail, measured)
+    own_clock, own_time = source.get_clock_source(0), source.get_time_source(0)
+    started_s = time.monotonic()
+    try:
+        set_clock(source, _CLOCKS[sync])
+    except SaleError as error:
+        source.set_clock_source(own_clock, 0)
+        source.set_time_source(own_time, 0)
+        fix = "mend that, or leave out --sync. The other checks ran on the device's own clock"
+        return Verdict("failed", str(error), measured, fix)
+    lock_s = time.monotonic() - started_s
+    detail = f"locked to {_CLOCKS[sync]} and took its time from a pulse, in {lock_s:.1f} s"
+    return Verdict("ok", detail, measured | {"lock_s": lock_s})
+
+
+def read_clock(source: Any) -> ClockReading:
+    """The quickest of several readings, which is the surest."""
+    readings = []
+    for _ in range(_CLOCK_READINGS):
+        before_ns = time.monotonic_ns()
+        now = source.get_time_now()
+        doubt_ns = (time.monotonic_ns() - before_ns) // 2
+        device_ns = now.get_full_secs() * NS_PER_S + round(now.get_frac_secs() * NS_PER_S)
+        readings.append(ClockReading(device_ns, before_ns + doubt_ns, doubt_ns))
+    return min(readings, key=lambda reading: reading.doubt_ns)

@@ -18,6 +18,9 @@ inputs:
 -   domain: stream
     label: in
     dtype: complex
+-   domain: message
+    id: sending
+    optional: true
 
 outputs:
 -   domain: message
@@ -42,12 +45,13 @@ templates:
 documentation: |-
     Finds and decodes the bursts of SALE Burst Transmitter, plain or coded, at any gain.
 
-    Input:
+    Inputs:
         in: samples at 2 per symbol. An rx_time tag sets the time, which otherwise counts from 0.
+        sending: from the slot timer. It keeps the times at which this radio sends out of the noise floor.
 
     Outputs:
         packets: a PDU for each burst that passed its check, with rx_time, snr_db and carrier_offset_hz.
-        reports: how far it has listened, and when the air was busy. Wire both outputs to the slot timer's from_phy.
+        reports: how far it has listened, when the air was busy, and which signals were our modem's. Wire both outputs to the slot timer's from_phy.
 
     Parameters:
         Sample Rate: in samples per second.

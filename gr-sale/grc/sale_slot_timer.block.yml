@@ -61,6 +61,9 @@ outputs:
     id: to_mac
 -   domain: message
     id: to_phy
+-   domain: message
+    id: sending
+    optional: true
 
 asserts:
 - ${ 0 <= address <= 65534 }
@@ -96,6 +99,7 @@ documentation: |-
     Outputs:
         to_mac: to the MAC's phy_in. It carries the packets heard and the MAC's ticks.
         to_phy: to the burst transmitter. Each packet has its tx_time.
+        sending: to the burst receiver. It says when this radio will send.
 
     Parameters:
         Slot Time, Guard Time: the same on every node. A burst starts half a guard into its slot.

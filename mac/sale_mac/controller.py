@@ -24,7 +24,7 @@ class Controller:
         self._remainder = 0.0
 
     def update(self, standing: Standing, rim: float) -> Decision:
-        role, parent, declaring, own_map, neighbour_maps, target, claimed_degree = standing
+        role, parent, declaring, own_map, neighbour_maps, target, claimed_degree, busy = standing
         degree = len(neighbour_maps)
         # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
         # rebound from one absurd header is too.
@@ -37,7 +37,7 @@ class Controller:
                 # One wrong header is then worth a factor of two for a frame, and no more.
                 target = min(max(target, own_map / 2), own_map * 2)
             target = quantise(min(max(target, MIN_MAP), MAX_MAP))
-        return Decision(target, degree, parent, declaring, rim, role, claimed_degree)
+        return Decision(target, degree, parent, declaring, rim, role, claimed_degree, busy)
 
     def _steer(self, own_map: float, degree: int, error: float, previous: float | None) -> float:
         if not degree:

@@ -33,6 +33,7 @@ class Standing(NamedTuple):
     target_map: float | None
     """The MAP to take. A leader has none: its controller finds one."""
     claimed_degree: int = 0
+    busy_band: bool = False
 
 
 class Election:
@@ -59,9 +60,11 @@ class Election:
         own_map = report.decision.access_probability
         table.update(report)
         was_discovering = discovery.active
-        if discovery.update(report):
+        discovering = discovery.update(report)
+        maps, busy = table.maps(), discovery.jam.free_share < 1
+        if discovering:
             target, claim = discovery.access_probability, discovery.claimed_degree
-            return Standing("discovering", None, False, own_map, table.maps(), target, claim)
+            return Standing("discovering", None, False, own_map, maps, target, claim, busy)
 
         if table.reshaped or was_discovering:
             self._declaring, self._overloaded_frames = False, 0
@@ -70,9 +73,9 @@ class Election:
             self._find_superiors()
         parent = self._parent = self._validate(self._choose_superior(), report)
         if parent is None:
-            return Standing("leader", None, self._declaring, own_map, table.maps(), None)
+            return Standing("leader", None, self._declaring, own_map, maps, None, 0, busy)
         target = parent.header.access_probability
-        return Standing("follower", parent.address, self._declaring, own_map, table.maps(), target)
+        return Standing("follower", parent.address, self._declaring, own_map, maps, target, 0, busy)
 
     def _find_superiors(self) -> None:
         """List the neighbours that this node may follow."""

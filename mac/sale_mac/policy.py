@@ -24,6 +24,8 @@ class Decision(NamedTuple):
     """`discovering`, `leader` or `follower` under SALE, and `independent` otherwise."""
     claimed_degree: int = 0
     """In discovery, the estimate that the header carries in place of `degree`."""
+    busy_band: bool = False
+    """Backing off freed no slots, so the node has concluded that strangers fill them."""
 
     def header(self) -> Header:
         degree = self.claimed_degree or self.degree

@@ -12,6 +12,7 @@ from gnuradio.sale.phy.modulator import modulate
 from sale_mac.errors import InputError
 from sale_mac.header import Header
 from sale_mac.packet import BROADCAST, Packet, PacketCodec
+from sale_mac.sync import Sensed
 from tests.support import flowgraphs
 from tests.support.flowgraphs import Bench, post
 from tests.support.processes import wait_until
@@ -113,7 +114,11 @@ class TimerBench(Bench):
         self.to_mac, self.to_phy = (store(self, self.timer, port) for port in ("to_mac", "to_phy"))
 
     def listen(self, start_ms, end_ms, busy=()):
-        post(self.timer, "from_phy", make_report(Report(start_ms * MS, end_ms * MS, busy, False)))
+        post(
+            self.timer,
+            "from_phy",
+            make_report(Report(start_ms * MS, end_ms * MS, Sensed(busy), False)),
+        )
 
     def hear(self, data, time_ns):
         message = air_messages.with_entry(flowgraphs.pdu(data), RX_TIME, make_time(time_ns))
@@ -171,7 +176,7 @@ def test_sync_learns_only_from_packets_that_the_mac_would_believe(tmp_path, faul
 def test_by_air_slots_count_from_the_first_sample_wherever_a_report_ends():
     bench = TimerBench()
     with bench.running():
-        post(bench.timer, "from_phy", make_report(Report(123_456, 5 * MS, [], False)))
+        post(bench.timer, "from_phy", make_report(Report(123_456, 5 * MS, Sensed(), False)))
         bench.listen(5, 6)
         post(bench.timer, "from_mac", messages.make_batch([(bench.last_tick(1).first_slot, b"x")]))
         (burst,) = bench.to_phy(1)

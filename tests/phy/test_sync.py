@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sale_mac.errors import InputError
-from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Timeline, Tracker
+from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Sensed, Timeline, Tracker
 from tests.support.sync_network import GUARD_NS, SLOT_NS, SyncNetwork
 
 MS = 10**6
@@ -191,15 +191,15 @@ def test_idle_slots_do_not_depend_on_how_the_reports_are_cut(cuts):
     edges = [0, *sorted(cuts), 10 * MS]
     for start, end in pairwise(edges):
         clipped = [(max(start, first), min(end, last)) for first, last in busy]
-        counter.listened((start, end), [span for span in clipped if span[0] < span[1]])
+        counter.listened((start, end), Sensed([span for span in clipped if span[0] < span[1]]))
     assert counter.take() == (9, 6)
     assert counter.take() == (0, 0)
 
 
 def test_slots_in_a_gap_are_not_counted():
     counter = IdleCounter(Timeline(MS, MS // 5))
-    counter.listened((0, 2_500_000), [])
-    counter.listened((7_500_000, 10 * MS), [])
+    counter.listened((0, 2_500_000), Sensed())
+    counter.listened((7_500_000, 10 * MS), Sensed())
     assert counter.take() == (4, 4)
 
 

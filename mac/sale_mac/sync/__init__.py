@@ -4,9 +4,18 @@ Every time is a whole number of nanoseconds on the node's own clock. A float wou
 sample at Unix time.
 """
 
-from sale_mac.sync.idle import IdleCounter
+from sale_mac.sync.idle import IdleCounter, Sensed
 from sale_mac.sync.planner import Plan, Planner
 from sale_mac.sync.timeline import NS_PER_S, Timeline
 from sale_mac.sync.tracker import SYNC_MODES, Tracker
 
-__all__ = ["NS_PER_S", "SYNC_MODES", "IdleCounter", "Plan", "Planner", "Timeline", "Tracker"]
+__all__ = [
+    "NS_PER_S",
+    "SYNC_MODES",
+    "IdleCounter",
+    "Plan",
+    "Planner",
+    "Sensed",
+    "Timeline",
+    "Tracker",
+]

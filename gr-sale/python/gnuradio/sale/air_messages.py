@@ -1,6 +1,6 @@
 """The PMT messages and tags between the slot timer, the modem and a radio. See docs/phy.md."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.phy.dsp import Samples
 
-from sale_mac.sync import NS_PER_S
+from sale_mac.sync import NS_PER_S, Sensed
 
 RX_TIME = pmt.intern("rx_time")
 TX_TIME = pmt.intern("tx_time")
@@ -23,12 +23,13 @@ MAX_TIME_NS = 2**33 * NS_PER_S
 
 
 class Report(NamedTuple):
-    """The receiver listened from one time to another, and heard a signal in the busy spans."""
+    """What a receiver sensed from one time to another."""
 
     start_ns: int
     end_ns: int
-    busy_ns: Sequence[tuple[int, int]]
+    sensed: Sensed
     ends_turn: bool
+    noise_floor_dbfs: float | None = None
 
 
 def make_time(time_ns: int) -> Pmt:
@@ -67,8 +68,14 @@ def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
 
 
 def make_report(report: Report) -> Pmt:
-    edges = [edge for span in report.busy_ns for edge in span]
-    return messages.to_pmt(report._asdict() | {"busy_ns": edges})
+    fields, sensed = report._asdict(), report.sensed
+    del fields["sensed"]
+    fields["busy_ns"] = _edges(sensed.busy)
+    fields["bursts_ns"] = None if sensed.bursts is None else _edges(sensed.bursts)
+    # Seldom needed, and each entry costs the receiver and the slot timer time.
+    if sensed.clipped or sensed.carrier:
+        fields |= {"clipped_ns": _edges(sensed.clipped), "carrier": sensed.carrier}
+    return messages.to_pmt(fields)
 
 
 def read_report(message: Pmt) -> Report:
@@ -78,8 +85,24 @@ def read_report(message: Pmt) -> Report:
     end_ns = messages.number(
         "end_ns", fields.get("end_ns"), int, start_ns, start_ns + 60 * NS_PER_S
     )
-    edges = messages.numbers("busy_ns", fields.get("busy_ns"), int, -MAX_TIME_NS, MAX_TIME_NS)
+    sensed = Sensed(
+        read_spans(fields, "busy_ns"),
+        None if fields.get("bursts_ns") is None else read_spans(fields, "bursts_ns"),
+        read_spans(fields, "clipped_ns") if "clipped_ns" in fields else (),
+        fields.get("carrier") is True,
+    )
+    if (floor := fields.get("noise_floor_dbfs")) is not None:
+        floor = messages.number("noise_floor_dbfs", floor, float, -1000, 1000)
+    return Report(start_ns, end_ns, sensed, fields.get("ends_turn") is True, floor)
+
+
+def _edges(spans: Iterable[tuple[int, int]]) -> list[int]:
+    """Spans as a message carries them: the start and the end of each, in one vector."""
+    return [edge for span in spans for edge in span]
+
+
+def read_spans(fields: dict[str, Any], name: str) -> list[tuple[int, int]]:
+    edges = messages.numbers(name, fields.get(name), int, -MAX_TIME_NS, MAX_TIME_NS)
     if len(edges) % 2:
-        raise MalformedMessage("'busy_ns' must hold a start and an end for each span")
-    spans = list(zip(edges[0::2], edges[1::2], strict=True))
-    return Report(start_ns, end_ns, spans, fields.get("ends_turn") is True)
+        raise MalformedMessage(f"{name!r} must hold a start and an end for each span")
+    return list(zip(edges[0::2], edges[1::2], strict=True))

@@ -64,6 +64,7 @@ def read_standing(fields: Fields) -> Standing:
         _read_maps(fields, "neighbour_maps"),
         None if fields.get("target_map") is None else _read_map(fields, "target_map", exact=True),
         _read_count(fields, "claimed_degree"),
+        fields.get("busy_band") is True,
     )
 
 
@@ -82,6 +83,7 @@ def read_decision(fields: Fields) -> Decision:
         read_rim({"rim": 0.0, **fields}),
         _read_role(fields),
         _read_count(fields, "claimed_degree"),
+        fields.get("busy_band") is True,
     )
 
 

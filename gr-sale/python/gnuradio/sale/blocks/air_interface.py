@@ -57,6 +57,7 @@ class air_interface(HierBlock):
         self.msg_connect(self, "tx", self.timer, "from_mac")
         self.msg_connect(self.timer, "to_phy", self.transmitter, "packets")
         self.msg_connect(self.transmitter, "bursts", self, "bursts")
+        self.msg_connect(self.timer, "sending", self.receiver, "sending")
         self.connect(self, self.receiver)
         self.msg_connect(self.receiver, "packets", self.timer, "from_phy")
         self.msg_connect(self.receiver, "reports", self.timer, "from_phy")

@@ -1,6 +1,7 @@
 """Turns a stream of samples into packets, and reports when the air was busy."""
 
 import logging
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,20 +10,22 @@ import pmt
 from gnuradio import gr
 from gnuradio.sale import air_messages
 from gnuradio.sale.air_messages import RX_TIME, TURN_SAMPLES, Report
-from gnuradio.sale.messages import BYTES, MalformedMessage, Pmt, make_vector
+from gnuradio.sale.messages import BYTES, MalformedMessage, Pmt, make_vector, read_dict
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
 
 from sale_mac.errors import check_range
-from sale_mac.sync import NS_PER_S
+from sale_mac.sync import NS_PER_S, Sensed
 
 _PACKETS = pmt.intern("packets")
 _REPORTS = pmt.intern("reports")
+_SENDING = pmt.intern("sending")
 _SNR = pmt.intern("snr_db")
 _CARRIER_OFFSET = pmt.intern("carrier_offset_hz")
 _BUFFER_SAMPLES = 2**18  # more than the longest burst, which tagged-stream blocks write whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
+_MAX_OWN_BURSTS = 10_000
 
 _log = logging.getLogger("gnuradio.sale")
 
@@ -45,6 +48,9 @@ class burst_receiver(gr.sync_block):
         self._turn_samples = 0
         self._tag_ns = 0
         self._samples_since_tag = 0
+        self._own_ns: list[tuple[int, int]] = []
+        # Read in `work`, as a handler could run after the samples that a message speaks of.
+        self.message_port_register_in(_SENDING)
         self.message_port_register_out(_PACKETS)
         self.message_port_register_out(_REPORTS)
         # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
@@ -108,13 +114,33 @@ class burst_receiver(gr.sync_block):
     def _decode(self, samples: Samples, ends_turn: bool) -> None:
         self._waiting = []
         start_ns = self._time_ns(self._receiver.listened_samples)
-        reception = self._receiver.receive(samples)
+        reception = self._receiver.receive(samples, self._own_samples(start_ns))
         for packet in reception.packets:
             self.message_port_pub(_PACKETS, self._make_pdu(packet))
         end_ns = self._time_ns(self._receiver.listened_samples)
-        busy_ns = [(self._time_ns(start), self._time_ns(end)) for start, end in reception.busy]
-        report = Report(start_ns, end_ns, busy_ns, ends_turn)
+        busy, bursts, clipped = (
+            [(self._time_ns(start), self._time_ns(end)) for start, end in spans]
+            for spans in (reception.busy, reception.bursts, reception.clipped)
+        )
+        floor = self._receiver.noise_floor
+        floor_dbfs = round(10 * math.log10(floor), 1) if floor else None
+        sensed = Sensed(busy, bursts, clipped, reception.carrier)
+        report = Report(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
         self.message_port_pub(_REPORTS, air_messages.make_report(report))
+
+    def _own_samples(self, from_ns: int) -> list[tuple[int, int]]:
+        """The spans in which this radio sends, of those that have not ended by the given time."""
+        while (message := self.delete_head_nowait(_SENDING)) is not None:
+            try:
+                self._own_ns += air_messages.read_spans(read_dict(message), "sending_ns")
+            except MalformedMessage as error:
+                _log.warning("burst_receiver: dropped a message on sending: %s", error)
+        # A clock that was set back leaves spans that are further ahead than any lead time.
+        horizon_ns = from_ns + 61 * NS_PER_S
+        own = [span for span in self._own_ns[-_MAX_OWN_BURSTS:] if from_ns < span[1] < horizon_ns]
+        self._own_ns = own
+        until_ns = self._time_ns(self._samples_since_tag)
+        return [(self._sample(start), self._sample(end)) for start, end in own if start < until_ns]
 
     def _make_pdu(self, packet: Packet) -> Pmt:
         # Built by hand, as this runs ten thousand times a second at 20 Msps.
@@ -126,3 +152,6 @@ class burst_receiver(gr.sync_block):
 
     def _time_ns(self, sample: float) -> int:
         return self._tag_ns + round(sample * NS_PER_S / self._samp_rate)
+
+    def _sample(self, time_ns: int) -> int:
+        return round((time_ns - self._tag_ns) * self._samp_rate / NS_PER_S)

@@ -48,12 +48,14 @@ class slot_timer(MessageBlock):
         self._listened_ns = 0
         self._radio_minus_host_ns: int | None = None
         self._radio_counters: dict[str, int] = {}
+        self._noise_floor_dbfs: float | None = None
         self._turn_is_open = False
         self.add_input("from_mac", self._on_batch)
         self.add_input("from_phy", self._on_reception)
         self.add_input("status", self._on_status)
         self.add_output("to_mac")
         self.add_output("to_phy")
+        self.add_output("sending")
 
     def _now_ns(self) -> int:
         if self._radio_minus_host_ns is None:
@@ -77,7 +79,8 @@ class slot_timer(MessageBlock):
         report = air_messages.read_report(message)
         self._tracker.start(report.start_ns)
         self._listened_ns = report.end_ns
-        self._idle.listened((report.start_ns, report.end_ns), report.busy_ns)
+        self._idle.listened((report.start_ns, report.end_ns), report.sensed)
+        self._noise_floor_dbfs = report.noise_floor_dbfs
         self._turn_is_open = report.ends_turn
         if not self._tick():
             self._end_turn()
@@ -100,22 +103,30 @@ class slot_timer(MessageBlock):
             **self._radio_counters,
             **self._tracker.statistics(now_ns),
             "missed_slots": self._planner.missed_slots,
+            "foreign_slots": self._idle.foreign_slots,
+            "clips": self._idle.clipped_slots + self._radio_counters.get("clips", 0),
+            "noise_floor_dbfs": self._noise_floor_dbfs,
         }
         tick = Tick(plan.first_slot, plan.slots, *self._idle.take(), batch=True, figures=figures)
         self.publish("to_mac", messages.make_batch([], tick))
         return True
 
     def _on_batch(self, message: Pmt) -> None:
+        sending = []
         for slot, packet in messages.read_bursts(message)[0]:
             if slot is None:
                 raise MalformedMessage("a packet needs a slot")
             if (burst_ns := self._planner.take(slot, self._now_ns())) is not None:
                 self._idle.sent(burst_ns)
+                # A radio may send for a whole guard on either side, with its lead-in and tail.
+                sending += [burst_ns - self._timeline.guard_ns, burst_ns + self._timeline.slot_ns]
                 pdu, when = (
                     messages.make_pdu(packet, {"slot": slot}),
                     air_messages.make_time(burst_ns),
                 )
                 self.publish("to_phy", air_messages.with_entry(pdu, air_messages.TX_TIME, when))
+        if sending:
+            self.publish("sending", messages.to_pmt({"sending_ns": sending}))
         self._end_turn()
 
     def _end_turn(self) -> None:

@@ -23,8 +23,11 @@ class Detector:
         self.searched = 0
         self._history = np.zeros(_SPAN, np.complex64)
 
-    def search(self, samples: Samples) -> tuple[Integers, Reals]:
-        """Take the next whole blocks. Return where bursts seem to start, and each block's power."""
+    def search(self, samples: Samples) -> tuple[Integers, Samples, Reals]:
+        """Take the next whole blocks.
+
+        Return where bursts seem to start, the samples less their DC, and each block's power.
+        """
         centred = np.empty(_SPAN + len(samples), np.complex64)
         centred[:_SPAN] = self._history
         blocks = samples.reshape(-1, BLOCK_SAMPLES)
@@ -37,7 +40,7 @@ class Detector:
         starts = _peaks(_scores(centred)) + (self.searched - _SPAN + 1 - TAIL_SAMPLES)
         self._history = centred[-_SPAN:].copy()
         self.searched += len(samples)
-        return starts, power
+        return starts, centred[_SPAN:], power
 
 
 def _scores(samples: Samples) -> Integers:

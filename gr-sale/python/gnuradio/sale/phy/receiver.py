@@ -1,5 +1,6 @@
 """The streaming receiver: samples in, in pieces of any size; packets and busy spans out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 from gnuradio.sale.phy import convolutional, demodulator, detector
 from gnuradio.sale.phy.acquisition import LOCK, Locks
 from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, burst_samples
-from gnuradio.sale.phy.carrier_sense import CarrierSense
+from gnuradio.sale.phy.carrier_sense import CarrierSense, Span, spans_of
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, Packet
 from gnuradio.sale.phy.dsp import Integers, Samples, keep_freed_memory
 
@@ -20,6 +21,8 @@ _LARGEST_SAMPLE = 1e15
 _MOST_OPEN_BURSTS = 8
 # The detector may put a burst this late, and a stream may end with the burst's last sample.
 _SLACK_SAMPLES = 2
+# Samples beyond 1 come from no converter, so they cannot have been clipped by one.
+_FULL_SCALE = (0.95, 1.001)
 
 
 @dataclass
@@ -27,7 +30,12 @@ class Reception:
     """What a piece of the stream held. Samples are counted from the last restart."""
 
     packets: list[Packet] = field(default_factory=list)
-    busy: list[tuple[int, int]] = field(default_factory=list)  # in any order, and may overlap
+    busy: list[Span] = field(default_factory=list)
+    """Any signal. Spans come in any order, and may overlap."""
+    bursts: list[Span] = field(default_factory=list)
+    """Signals with our header or our spectrum."""
+    clipped: list[Span] = field(default_factory=list)
+    carrier: bool = False
 
 
 class Receiver:
@@ -47,6 +55,7 @@ class Receiver:
     def restart(self) -> None:
         """Start a new count of samples, after a gap in the stream."""
         self._detector = detector.Detector()
+        self._carrier_sense.restart()
         self._samples = np.zeros(detector.DELAY_SAMPLES, np.complex64)
         self._first_sample = -detector.DELAY_SAMPLES
         self._awaiting_header: Integers = np.zeros(0, np.int64)
@@ -57,14 +66,19 @@ class Receiver:
         """The sample up to which every busy span has been reported."""
         return self._detector.searched
 
-    def receive(self, samples: Samples) -> Reception:
-        """Take the next samples of the stream."""
+    @property
+    def noise_floor(self) -> float | None:
+        """The noise's power, where full scale is 1. None until the receiver has listened."""
+        return self._carrier_sense.noise_floor
+
+    def receive(self, samples: Samples, own: Sequence[Span] = ()) -> Reception:
+        """Take the next samples of the stream. In the spans of `own`, this radio was sending."""
         reception = Reception()
         # False alarms divide by gains of zero. They then fail the header's check.
         with np.errstate(all="ignore"):
             for start in range(0, len(samples), BATCH_SAMPLES):
-                self._append(samples[start : start + BATCH_SAMPLES])
-                self._search(reception)
+                self._append(samples[start : start + BATCH_SAMPLES], reception)
+                self._search(reception, own)
                 self._read_headers(reception)
                 self._read_payloads(reception)
         reception.packets.sort(key=lambda packet: packet.start_sample)
@@ -74,7 +88,7 @@ class Receiver:
     def _end_sample(self) -> int:
         return self._first_sample + len(self._samples)
 
-    def _append(self, samples: Samples) -> None:
+    def _append(self, samples: Samples, reception: Reception) -> None:
         needed_from = min(
             [
                 self._detector.searched - detector.DELAY_SAMPLES,
@@ -86,16 +100,24 @@ class Receiver:
         self._samples = np.concatenate([kept, samples], dtype=np.complex64)
         self._first_sample = needed_from
         parts = self._samples[len(kept) :].view(np.float32)
-        if not -_LARGEST_SAMPLE < parts.min() <= parts.max() < _LARGEST_SAMPLE:
+        peak = max(-parts.min(), parts.max())
+        if not peak < _LARGEST_SAMPLE:
             parts[~(np.abs(parts) < _LARGEST_SAMPLE)] = 0
+        elif _FULL_SCALE[0] < peak < _FULL_SCALE[1]:
+            blocks = np.arange(0, len(parts), 2 * detector.BLOCK_SAMPLES)
+            clipped = np.maximum.reduceat(np.abs(parts), blocks) > _FULL_SCALE[0]
+            reception.clipped += spans_of(clipped, needed_from + len(kept), detector.BLOCK_SAMPLES)
 
-    def _search(self, reception: Reception) -> None:
+    def _search(self, reception: Reception, own: Sequence[Span]) -> None:
         first = self._detector.searched
         fresh = self._samples[first - self._first_sample :]
         if whole := len(fresh) - len(fresh) % detector.BLOCK_SAMPLES:
-            starts, power = self._detector.search(fresh[:whole])
+            starts, centred, power = self._detector.search(fresh[:whole])
             self._awaiting_header = np.concatenate([self._awaiting_header, starts])
-            reception.busy += self._carrier_sense.busy_spans(power, first)
+            signals = self._carrier_sense.sense(centred, power, first, own)
+            reception.busy += signals.busy
+            reception.bursts += signals.bursts
+            reception.carrier |= signals.carrier
 
     def _read_headers(self, reception: Reception) -> None:
         ready = self._awaiting_header + HEADER_SAMPLES <= self._end_sample
@@ -106,7 +128,9 @@ class Receiver:
         locks["start"] = starts
         locks = locks[locks["payload_bytes"] > 0]
         locks["end"] = locks["start"] + [burst_samples(*kind) for kind in _kinds(locks)]
-        reception.busy += locks[["start", "end"]].tolist()
+        spans = locks[["start", "end"]].tolist()
+        reception.busy += spans
+        reception.bursts += spans
         self._awaiting_payload = np.concatenate([self._awaiting_payload, locks])
 
     def _read_payloads(self, reception: Reception) -> None:

@@ -70,6 +70,9 @@ inputs:
     id: decision
     optional: true
     hide: ${ not steered }
+-   domain: message
+    id: status
+    optional: true
 
 outputs:
 -   domain: message
@@ -120,6 +123,7 @@ documentation: |-
         phy_in: packets heard, as PDUs, and the ticks of a ZMQ Link or a Slot Timer.
         clock: with neither of those, any message here starts a frame.
         decision: a dict with at least "map". Send one for each report.
+        status: from a ZMQ link, so that the statistics can say when the channel has gone.
 
     Outputs:
         app_out: payloads received, with the meta keys "source" and "destination".

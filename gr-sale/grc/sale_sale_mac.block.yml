@@ -77,6 +77,9 @@ inputs:
 -   domain: message
     id: clock
     optional: true
+-   domain: message
+    id: status
+    optional: true
 
 outputs:
 -   domain: message
@@ -126,6 +129,7 @@ documentation: |-
         app_in: PDUs of up to 1,500 bytes. The meta key "destination" overrides the default.
         phy_in: packets heard, as PDUs, and the ticks of a ZMQ Link or a Slot Timer.
         clock: with neither of those, any message here starts a frame.
+        status: from a ZMQ link, so that the statistics can say when the channel has gone.
 
     Outputs:
         app_out: payloads received, with the meta keys "source" and "destination".

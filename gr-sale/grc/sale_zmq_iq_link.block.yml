@@ -21,6 +21,11 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: frame_slots
+    label: Slots per Frame
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -30,8 +35,12 @@ outputs:
 -   domain: stream
     label: out
     dtype: complex
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
+- ${ 0 <= frame_slots <= 10000 }
 - ${ 0 <= address <= 65534 }
 - ${ samp_rate >= 1 }
 - ${ str(endpoint).startswith(('tcp://', 'ipc://')) }
@@ -44,6 +53,7 @@ templates:
             samp_rate=${samp_rate},
             endpoint=${endpoint},
             curve_key_file=${curve_key_file},
+            frame_slots=${frame_slots},
         )
 
 documentation: |-
@@ -52,13 +62,15 @@ documentation: |-
     Input:
         tx: from the air interface's bursts.
 
-    Output:
+    Outputs:
         out: what this node hears, to the air interface's input.
+        status: to the MAC's status. It speaks once a second while there is no channel.
 
     Parameters:
         Node ID: this node's place in the channel's topology.
         Sample Rate: the channel's --samp-rate.
         Channel: the channel's --bind endpoint.
         CURVE Key File: the channel's --curve-key-file, if it has one.
+        Slots per Frame: the MAC's, if that is shorter than the channel's. Otherwise 0.
 
 file_format: 1

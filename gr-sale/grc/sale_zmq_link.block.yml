@@ -17,6 +17,11 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: frame_slots
+    label: Slots per Frame
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -25,8 +30,12 @@ inputs:
 outputs:
 -   domain: message
     id: rx
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
+- ${ 0 <= frame_slots <= 10000 }
 - ${ 0 <= address <= 65534 }
 - ${ str(endpoint).startswith(('tcp://', 'ipc://')) }
 
@@ -37,6 +46,7 @@ templates:
             address=${address},
             endpoint=${endpoint},
             curve_key_file=${curve_key_file},
+            frame_slots=${frame_slots},
         )
 
 documentation: |-
@@ -45,12 +55,14 @@ documentation: |-
     Input:
         tx: from the MAC's phy_out.
 
-    Output:
+    Outputs:
         rx: to the MAC's phy_in. It carries the packets heard and the MAC's ticks.
+        status: to the MAC's status. It speaks once a second while there is no channel.
 
     Parameters:
         Node ID: this node's place in the channel's topology.
         Channel: the channel's --bind endpoint.
         CURVE Key File: the channel's --curve-key-file, if it has one.
+        Slots per Frame: the MAC's, if that is shorter than the channel's. Otherwise 0.
 
 file_format: 1

@@ -3,17 +3,22 @@
 import json
 import signal
 import socket
+import time
 from contextlib import ExitStack, closing
 
+import numpy as np
 import pytest
 import zmq
 
 from gnuradio.sale.lockstep.wire import Kind, Message
+from gnuradio.sale.monitor.listener import Listener
+from gnuradio.sale.monitor.roster import Roster
 from gnuradio.sale.sockets import Connection
 
 from sale_sim import simulate
 from sale_sim.topology import load_topology
-from tests.support.processes import refusal, started, wait_for_line
+from sale_sim.trace import read_trace
+from tests.support.processes import refusal, sale_json, started, wait_for_line, wait_until
 
 
 class Testbed(ExitStack):
@@ -88,6 +93,55 @@ def test_a_channel_that_restarts_is_found_again(testbed):
     channel.wait()
     testbed.channel()
     check_follows_the_middle(node)
+
+
+@pytest.mark.parametrize("phy", ["packet", "iq"])
+def test_a_node_runs_the_frames_that_it_reports(testbed, phy):
+    testbed.channel("--wait", 0, "--phy", phy)
+    node = testbed.node(1, "--frames", 30, "--frame-slots", 20, "--phy", phy)
+    output, errors = node.communicate()
+    summary = json.loads(output)
+    assert summary["config"]["frame_slots"] == 20
+    assert 600 <= summary["nodes"][0]["slots"] < 620
+    assert "frames last" not in errors
+
+
+def test_the_record_of_a_run_holds_what_really_ran(testbed):
+    testbed.channel("--wait", 0)
+    words = "node", "--id", 1, "--radio", "zmq", "--args", testbed.endpoint, "--frames", 3
+    config = sale_json(*words, "--receive-only")["config"]
+    assert (config["policy"], config["start_map"]) == ("fixed", 0)
+    assert config["host"]["queue_limit"] == 256
+
+    def alone_on_a_new_channel(*flags):
+        testbed.close()
+        testbed.channel("--wait", 0)
+        return sale_json(*words, "--start-map", 0.4, *flags)
+
+    first = alone_on_a_new_channel()
+    assert alone_on_a_new_channel("--seed", first["config"]["seed"]) == first
+
+
+@pytest.mark.parametrize("phy", ["packet", "iq"])
+def test_a_node_and_the_monitor_say_that_the_channel_has_gone(testbed, tmp_path, phy):
+    endpoint, trace, roster = f"ipc://{tmp_path}/monitor", tmp_path / "trace", Roster()
+    with closing(Listener(endpoint, roster)) as listener:
+        rows = []
+
+        def condition():
+            rows.extend(listener.rows_until(time.monotonic() + 0.05))
+            return "".join(row["condition"] for row in roster.rows(0))
+
+        channel = testbed.channel("--wait", 0, "--realtime", "--phy", phy)
+        node = testbed.node(1, "--monitor", endpoint, "--trace", trace, "--phy", phy)
+        wait_until(lambda: condition() == "nothing heard" and len(rows) > 1)
+        channel.kill()
+        wait_until(lambda: condition() == "no channel")
+    wait_for_line(node.stderr, "[no channel]")
+    node.terminate()
+    assert json.loads(node.stdout.read())["nodes"][0]["condition"] == "no channel"
+    for recorded in (rows, read_trace(trace).rows):
+        assert set(np.diff([row["frame"] for row in recorded])) == {1}
 
 
 @pytest.mark.parametrize(("address", "cause"), [(9, "no node 9"), (1, "already using the ID 1")])

@@ -43,6 +43,14 @@ def test_the_table_shows_every_figure_and_marks_a_quiet_node():
     assert " ".join(quiet) == "2 QUIET 10 s - 3 0.2500 1.91 - - - - -"
 
 
+def test_nodes_in_trouble_are_named_under_the_table():
+    roster = Roster()
+    for address, condition in enumerate(["ok", "jammed", "busy band, nothing heard", "jammed"]):
+        roster.take(report(id=address, condition=condition), 0)
+    notes = [" ".join(note) for note in shown(roster, 0)[5:]]
+    assert notes == ["Nodes 1, 3: jammed", "Node 2: busy band, nothing heard"]
+
+
 def test_a_nodes_words_stay_text():
     roster = Roster()
     assert roster.take(report(role="\x1b[2J"), 0) is None

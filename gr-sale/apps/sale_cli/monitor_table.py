@@ -1,10 +1,13 @@
 """The table of `sale monitor`."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.table import Table
 from rich.text import Text
+
+from sale_mac.health import HEALTHY
 
 _HEADINGS = "node role parent degree MAP RIM sync kbit/s queue drops missed".split()  # noqa: SIM905
 
@@ -12,6 +15,7 @@ _HEADINGS = "node role parent degree MAP RIM sync kbit/s queue drops missed".spl
 def monitor_table(nodes: Sequence[Mapping[str, Any]], endpoint: str, ignored: int) -> Table:
     """Every cell is `Text`, so that nothing a node sends is read as markup."""
     notes = [f"Nodes start with --monitor {endpoint}"] if not nodes else []
+    notes += _troubles(nodes)
     twins = sorted({node["duplicate_id"] for node in nodes} - {None})
     notes += [f"Two nodes are using the ID {address}" for address in twins]
     if ignored:
@@ -23,8 +27,23 @@ def monitor_table(nodes: Sequence[Mapping[str, Any]], endpoint: str, ignored: in
         table.add_column(heading, justify="right", no_wrap=True)
     for node in nodes:
         cells = (Text("-" if cell is None else str(cell)) for cell in _cells(node))
-        table.add_row(*cells, style="red" if node["quiet"] else None)
+        table.add_row(*cells, style="red" if node["quiet"] else "yellow" if _ails(node) else None)
     return table
+
+
+def _ails(node: Mapping[str, Any]) -> bool:
+    return node["condition"] not in (None, HEALTHY) and not node["quiet"]
+
+
+def _troubles(nodes: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A line for each condition, since the table has no room for another column."""
+    addresses = defaultdict(list)
+    for node in filter(_ails, nodes):
+        addresses[node["condition"]].append(str(node["id"]))
+    return [
+        f"Node{'s' * (len(ids) > 1)} {', '.join(ids)}: {condition}"
+        for condition, ids in addresses.items()
+    ]
 
 
 def _cells(node: Mapping[str, Any]) -> list[object]:

@@ -12,6 +12,7 @@ from gnuradio.sale.phy.slot_fit import burst_time_s
 from gnuradio.sale.slot_plan import SlotPlan
 
 from sale_cli.printing import print_json, print_table
+from sale_mac.health import HEALTHY
 from sale_mac.version import __version__
 from sale_sim.run import SUMMARY_FORMAT
 
@@ -50,15 +51,17 @@ class Progress:
 
     def show(self, node: Mapping[str, Any]) -> None:
         role = node["role"] if node["parent"] is None else f"follows {node['parent']}"
-        standing = f"sync {node['sync']}, {role}, degree {node['degree']}"
-        interval_s = _REMINDER_S if standing == self._standing else _LEAST_INTERVAL_S
+        sync = f"sync {node['sync']}, " if "sync" in node else ""
+        standing = f"{sync}{role}, degree {node['degree']}"
+        trouble = "" if node["condition"] == HEALTHY else f" [{node['condition']}]"
+        interval_s = _REMINDER_S if standing + trouble == self._standing else _LEAST_INTERVAL_S
         if time.monotonic() - self._shown_s < interval_s:
             return
-        self._standing, self._shown_s = standing, time.monotonic()
+        self._standing, self._shown_s = standing + trouble, time.monotonic()
         faults = (f", {name.replace('_', ' ')} {node[name]}" for name in _FAULTS if node.get(name))
         click.echo(
             f"frame {node['frame']}: {standing}, MAP {node['map']:.3f}, RIM {node['rim']:.2f}, "
-            f"sent {node['packets_sent']}, heard {node['packets_heard']}{''.join(faults)}",
+            f"sent {node['packets_sent']}, heard {node['packets_heard']}{''.join(faults)}{trouble}",
             err=True,
         )
 

@@ -1,6 +1,7 @@
 import signal
 from contextlib import ExitStack, closing
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from sale_cli.node_report import Progress, describe_slots, print_result
 from sale_cli.options import require_gnuradio
 from sale_cli.testbed_file import read_testbed
 from sale_mac.errors import InputError
+from sale_mac.health import Condition
 from sale_sim.files import check_output
 from sale_sim.trace import TraceWriter
 
@@ -71,11 +73,12 @@ def _check_outputs(trace_file: str | None, settings: NodeSettings, testbed: Path
 def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     plan = plan_slots(settings)
     require_gnuradio()
-    from gnuradio.sale.node_flowgraph import NodeFlowgraph
+    from gnuradio.sale.node_flowgraph import NodeFlowgraph, as_run
 
     # A dropped ssh session must switch the transmitter off as SIGTERM does, unless under nohup.
     if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
         signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
+    settings = as_run(settings)
     flowgraph = NodeFlowgraph(settings, plan)
     config = asdict(settings) | {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
     if settings.is_on_samples:
@@ -83,12 +86,18 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     with ExitStack() as stack:
         if trace_file:
             trace = stack.enter_context(closing(TraceWriter(trace_file, config)))
-            flowgraph.observers.append(lambda statistics: trace.write([statistics]))
+            flowgraph.observers.append(partial(_record, trace))
         if settings.radio != "zmq":
             click.echo(describe_slots(settings, plan), err=True)
-            flowgraph.observers.append(Progress().show)
+        flowgraph.observers.append(Progress().show)
         try:
             flowgraph.run_until_done()
         finally:
             if flowgraph.statistics:
                 print_result(config, flowgraph.statistics, as_json)
+
+
+def _record(trace: TraceWriter, statistics: dict[str, Any]) -> None:
+    # The news that the channel has gone repeats the last frame.
+    if statistics["condition"] != Condition.NO_CHANNEL:
+        trace.write([statistics])

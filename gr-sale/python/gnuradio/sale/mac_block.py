@@ -10,12 +10,15 @@ from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt, Tick
 
 from sale_mac.errors import check_range
+from sale_mac.health import HEALTHY, Condition, Health
 from sale_mac.node import DEFAULT_FRAME_SLOTS, Node
 from sale_mac.packet import BROADCAST, DEFAULT_PACKET_BYTES, PacketCodec
 from sale_mac.policy import Decision, FrameReport
 from sale_mac.transport import DEFAULT_QUEUE_LIMIT
 
 STATISTICS_FORMAT = 1
+# A radio's ticks are long now and then, after a stall.
+_LONG_TICKS_BEFORE_WARNING = 3
 
 
 class MacBlock(MessageBlock):
@@ -52,9 +55,13 @@ class MacBlock(MessageBlock):
         self._waiting_tick: Tick | None = None
         self._figures: Mapping[str, Any] = {}
         self._reported_duplicate: int | None = None
+        self._long_ticks = 0
+        self._health = Health()
+        self._condition: str = HEALTHY
         self.add_input("app_in", self._on_payload)
         self.add_input("phy_in", self._on_phy)
         self.add_input("clock", self._on_clock)
+        self.add_input("status", self._on_status)
         for port in ("app_out", "phy_out", "stats"):
             self.add_output(port)
 
@@ -67,6 +74,10 @@ class MacBlock(MessageBlock):
             tick, self._waiting_tick = self._waiting_tick, None
             self._publish_statistics()
             self._plan(tick)
+
+    def keep_decision(self) -> None:
+        """Go on with the decision in force, where no new one can be had."""
+        self.adopt(self._node.decision)
 
     def _on_payload(self, message: Pmt) -> None:
         payload, meta = messages.read_pdu(message)
@@ -86,17 +97,35 @@ class MacBlock(MessageBlock):
     def _on_clock(self, _message: Pmt) -> None:
         self._on_tick(Tick(self._next_slot, self._node.frame_slots))
 
+    def _on_status(self, message: Pmt) -> None:
+        # With no channel there are no frames, so nothing else would bring the news out.
+        if messages.read_dict(message).get("connected") is False:
+            self._condition = Condition.NO_CHANNEL
+            self._publish_statistics()
+
     def _on_tick(self, tick: Tick) -> None:
         # A radio does not wait for a late decision: the old one stays in force.
-        self.adopt(self._node.decision)
+        self.keep_decision()
+        self._watch_tick_length(tick.count)
         self._next_slot = tick.first_slot + tick.count
         self._figures = tick.figures or self._figures
         self._node.sense(tick.listened, tick.idle)
         if self._node.frame_is_over:
             self._waiting_tick = tick
-            self.decide(self._node.end_frame())
+            report = self._node.end_frame()
+            self._condition = self._health.update(report, self._statistics())
+            self.decide(report)
         else:
             self._plan(tick)
+
+    def _watch_tick_length(self, slots: int) -> None:
+        if self._long_ticks < _LONG_TICKS_BEFORE_WARNING:
+            self._long_ticks = self._long_ticks + 1 if slots > self._node.frame_slots else 0
+            if self._long_ticks == _LONG_TICKS_BEFORE_WARNING:
+                self.warn(
+                    f"frames last {slots} slots, not {self._node.frame_slots}, because the PHY "
+                    "asks for that many at once"
+                )
 
     def _plan(self, tick: Tick) -> None:
         bursts = self._node.plan(tick.first_slot, tick.count)
@@ -106,9 +135,12 @@ class MacBlock(MessageBlock):
         for slot, packet in bursts:
             self.publish("phy_out", messages.make_pdu(packet, {"slot": slot}))
 
+    def _statistics(self) -> dict[str, Any]:
+        own = {"malformed": self.malformed, "condition": str(self._condition)}
+        return {"format": STATISTICS_FORMAT, **self._figures, **self._node.statistics(), **own}
+
     def _publish_statistics(self) -> None:
-        statistics: dict[str, Any] = {"format": STATISTICS_FORMAT, **self._figures}
-        statistics |= self._node.statistics() | {"malformed": self.malformed}
+        statistics = self._statistics()
         if statistics["duplicate_id"] != self._reported_duplicate:
             self._reported_duplicate = statistics["duplicate_id"]
             self.warn(f"two nodes are using the ID {self._reported_duplicate}")

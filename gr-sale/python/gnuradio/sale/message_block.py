@@ -7,6 +7,8 @@ import pmt
 from gnuradio import gr
 from gnuradio.sale.messages import MalformedMessage, Pmt
 
+from sale_mac.errors import SaleError
+
 _log = logging.getLogger("gnuradio.sale")
 
 
@@ -51,7 +53,9 @@ class MessageBlock(gr.basic_block):
     def fail(self, error: Exception) -> None:
         if self.failure is None:
             self.failure = error
-            _log.error("%s: %s", self._block_name, error)
+            # Only a bug needs its traceback.
+            trace = None if isinstance(error, SaleError | OSError) else error
+            _log.error("%s: %s", self._block_name, error, exc_info=trace)
 
     def _drop(self, port: str, error: MalformedMessage) -> None:
         self.malformed += 1

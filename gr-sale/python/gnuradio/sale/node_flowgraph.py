@@ -1,9 +1,11 @@
 """The flowgraph of `sale node`: the host's traffic, the MAC, and the way to the air."""
 
 import os
+import secrets
 import sys
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from gnuradio import gr, sale
@@ -21,6 +23,14 @@ _CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
 _SHORT_SLOT_S = 0.001
 
 
+def as_run(settings: NodeSettings) -> NodeSettings:
+    """The settings with what they leave open or imply filled in, so that a record is true."""
+    if settings.receive_only:
+        settings = replace(settings, policy="fixed", start_map=0.0)
+    seed = secrets.randbits(32) if settings.seed is None else settings.seed
+    return replace(settings, seed=seed, host=replace(settings.host, **settings.host.mac_options()))
+
+
 class NodeFlowgraph(gr.top_block):
     def __init__(self, settings: NodeSettings, plan: SlotPlan) -> None:
         super().__init__(f"SALE node {settings.address}")
@@ -28,12 +38,15 @@ class NodeFlowgraph(gr.top_block):
         """Of the last frame."""
         self.observers: list[Callable[[dict[str, Any]], None]] = []
         """Each is called with every frame's statistics."""
-        self._settings = settings
+        self._settings = settings = as_run(settings)
         self._done = threading.Event()
         self._blocks: list[Any] = []
 
         mac = self._add_mac(plan)
-        link = self._add_air(plan, mac) if settings.is_on_samples else self._add_zmq(sale.zmq_link)
+        if settings.is_on_samples:
+            link = self._add_air(plan, mac)
+        else:
+            link = self._add_zmq(sale.zmq_link, plan, mac)
         self.mac, self.link = mac, link
         self.msg_connect(mac, "phy_out", link, "tx")
         self.msg_connect(link, "rx", mac, "phy_in")
@@ -57,8 +70,6 @@ class NodeFlowgraph(gr.top_block):
     def _add_mac(self, plan: SlotPlan) -> Any:
         options = self._given("policy", "start_map", "seed", "network", "key_file")
         options |= self._settings.host.mac_options()
-        if self._settings.receive_only:
-            options |= {"policy": "fixed", "start_map": 0}
         sizes = {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
         return self._add(sale.sale_mac(self._settings.address, **sizes, **options))
 
@@ -70,7 +81,7 @@ class NodeFlowgraph(gr.top_block):
             **self._given("address", "samp_rate", "fec", "network", "key_file"),
         )
         if settings.radio == "zmq":
-            radio = self._add_zmq(sale.zmq_iq_link, samp_rate=settings.samp_rate)
+            radio = self._add_zmq(sale.zmq_iq_link, plan, mac, samp_rate=settings.samp_rate)
         else:
             radio = self._add(self._open_device(plan))
             self.msg_connect(radio, "status", air, "status")
@@ -80,10 +91,13 @@ class NodeFlowgraph(gr.top_block):
         self.connect(radio, air)
         return self._add(air)
 
-    def _add_zmq(self, link: Any, **options: Any) -> Any:
+    def _add_zmq(self, kind: Any, plan: SlotPlan, mac: Any, **options: Any) -> Any:
         if self._settings.args:
             options["endpoint"] = self._settings.args
-        return self._add(link(**self._given("address", "curve_key_file"), **options))
+        options |= self._given("address", "curve_key_file")
+        link = self._add(kind(frame_slots=plan.frame_slots, **options))
+        self.msg_connect(link, "status", mac, "status")
+        return link
 
     def _open_device(self, plan: SlotPlan) -> Any:
         if self._settings.radio == "hackrf":

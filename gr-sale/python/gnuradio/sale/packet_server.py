@@ -11,7 +11,7 @@ from gnuradio.sale.lockstep.wire import BadMessage
 from gnuradio.sale.packet_turns import MAX_EXCHANGE_SLOTS, Turn, decode_bursts
 
 from sale_mac.errors import check_range
-from sale_sim.packet_network import Bursts, PacketChannel, exchanges
+from sale_sim.packet_network import Bursts, PacketChannel
 from sale_sim.settings import RunSettings
 from sale_sim.world import World
 
@@ -45,25 +45,35 @@ class PacketServer:
         self._channel = PacketChannel(world, settings.frame_slots, settings.seed)
         self._pacer = pacer
         self._sniffer = sniffer
+        self._next_count = 0
 
     def serve_frame(self) -> NDArray[np.intp]:
-        spans = exchanges(self._world.frame, self._frame_slots, self._exchange_slots)
-        next_counts = [count for _, count in spans[1:]] + [self._exchange_slots]
         alone = np.zeros(len(self._world.addresses), dtype=np.intp)
-        for (first_slot, count), next_count in zip(spans, next_counts, strict=True):
-            alone += self._exchange(first_slot, count, next_count)
+        end = self._world.frame * self._frame_slots
+        slot = end - self._frame_slots
+        while slot < end:
+            count = self._next_count or self._count_from(slot)
+            alone += self._exchange(slot, count)
+            slot += count
         return alone
 
-    def _exchange(self, first_slot: int, count: int, next_count: int) -> NDArray[np.intp]:
+    def _count_from(self, slot: int) -> int:
+        """The length of the exchange that starts here, which ends with the frame at the latest."""
+        left_in_frame = self._frame_slots - slot % self._frame_slots
+        return self._server.shortest_frame(min(self._exchange_slots, left_in_frame))
+
+    def _exchange(self, first_slot: int, count: int) -> NDArray[np.intp]:
         server = self._server
         for address in server.newcomers():
-            server.send(address, Turn(first_slot, count).encode())
+            slots = server.shortest_frame(count)
+            server.send(address, Turn(first_slot + count - slots, slots).encode())
         sent = {address: self._read(answer) for address, answer in server.collect().items()}
         if self._sniffer:
             self._sniffer(sent)
         receptions, alone = self._channel.carry(first_slot, count, sent)
         if self._pacer:
             self._pacer.let_pass(count)
+        next_count = self._next_count = self._count_from(first_slot + count)
         for address, reception in receptions.items():
             server.send(address, Turn(first_slot + count, next_count, *reception).encode())
         return alone

@@ -27,11 +27,16 @@ def run_flowgraph(flowgraph: gr.top_block, blocks: Iterable[Any], done: threadin
     flowgraph.start()
     try:
         while not done.wait(_WATCH_EVERY_S):
-            for block in watched:
-                if isinstance(failure := getattr(block, "failure", None), SaleError):
-                    raise failure
-                if failure:
-                    raise SaleError(f"the {block.name()} block failed: {failure!r}")
+            _raise_failure(watched)
     finally:
         flowgraph.stop()
         flowgraph.wait()
+    _raise_failure(watched)
+
+
+def _raise_failure(blocks: Iterable[Any]) -> None:
+    for block in blocks:
+        if isinstance(failure := getattr(block, "failure", None), SaleError):
+            raise failure
+        if failure:
+            raise SaleError(f"the {block.name()} block failed: {failure!r}") from failure

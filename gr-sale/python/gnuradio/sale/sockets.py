@@ -10,6 +10,7 @@ from pathlib import Path
 
 import zmq
 from zmq.utils import z85
+from zmq.utils.monitor import recv_monitor_message
 
 from gnuradio.sale.keys import read_key
 
@@ -17,6 +18,7 @@ from sale_mac.errors import InputError, SaleError
 
 MAX_MESSAGE_BYTES = 32 * 2**20
 DEFAULT_CHANNEL = "tcp://127.0.0.1:5555"
+_PEER_EVENTS = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Connection:
         access: Access = LOCAL_ONLY,
         max_message_bytes: int = MAX_MESSAGE_BYTES,
         queue_messages: int = 16,
+        watched: bool = False,
     ) -> None:
         endpoint = check_endpoint(endpoint, bind=bind, access=access)
         key = read_key(access.curve_key_file)
@@ -53,6 +56,8 @@ class Connection:
         self.socket.maxmsgsize = max_message_bytes
         self.socket.hwm = queue_messages
         self.socket.ipv6 = "[" in endpoint
+        self._has_peer = False
+        self._events = self.socket.get_monitor_socket(_PEER_EVENTS) if watched else None
         if key:
             _use_curve(self.socket, key, server=bind)
         try:
@@ -68,7 +73,15 @@ class Connection:
         if bind:
             self._socket_file = _socket_file(self.endpoint)
 
+    def has_peer(self) -> bool:
+        """Whether the other end of a `watched` connection is there."""
+        while self._events is not None and self._events.poll(0):
+            self._has_peer = recv_monitor_message(self._events)["event"] != zmq.EVENT_DISCONNECTED
+        return self._has_peer
+
     def close(self, linger_ms: int = 0) -> None:
+        if self._events is not None and not self.socket.closed:
+            self.socket.disable_monitor()
         self._context.destroy(linger_ms)
         if self._socket_file:
             self._socket_file.unlink(missing_ok=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from gnuradio.sale import control_messages, messages
 from gnuradio.sale.mac_block import MacBlock
-from gnuradio.sale.messages import Pmt
+from gnuradio.sale.messages import MalformedMessage, Pmt
 
 from sale_mac.policies import make_policy
 from sale_mac.policies.settings import PolicySettings
@@ -38,4 +38,9 @@ class aloha_mac(MacBlock):
             self.publish("report", messages.to_pmt(control_messages.report_fields(report)))
 
     def _on_decision(self, message: Pmt) -> None:
-        self.adopt(control_messages.read_decision(messages.read_dict(message)))
+        try:
+            decision = control_messages.read_decision(messages.read_dict(message))
+        except MalformedMessage:
+            self.keep_decision()
+            raise
+        self.adopt(decision)

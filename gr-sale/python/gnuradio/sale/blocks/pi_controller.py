@@ -1,14 +1,14 @@
 """The PI controller, as a block."""
 
 from gnuradio.sale import control_messages, messages
-from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
+from gnuradio.sale.step_block import StepBlock
 
 from sale_mac.controller import Controller
 from sale_mac.policies.settings import PolicySettings
 
 
-class pi_controller(MessageBlock):
+class pi_controller(StepBlock):
     """Turns each `measurement` into the `decision` for the next frame."""
 
     def __init__(
@@ -17,14 +17,12 @@ class pi_controller(MessageBlock):
         gain_scale: float = PolicySettings.gain_scale,
         set_point: float = PolicySettings.set_point,
     ) -> None:
-        super().__init__("pi_controller")
+        super().__init__("pi_controller", "measurement", "decision")
         checked = PolicySettings(gain_scale=gain_scale, set_point=set_point)
         self._controller = Controller(checked.set_point, checked.gain_scale)
-        self.add_input("measurement", self._on_measurement)
-        self.add_output("decision")
 
-    def _on_measurement(self, message: Pmt) -> None:
-        fields = messages.read_dict(message)
+    def answer(self, question: Pmt) -> Pmt:
+        fields = messages.read_dict(question)
         standing, rim = control_messages.read_standing(fields), control_messages.read_rim(fields)
         decision = self._controller.update(standing, rim)
-        self.publish("decision", messages.to_pmt(control_messages.decision_fields(decision)))
+        return messages.to_pmt(control_messages.decision_fields(decision))

@@ -32,14 +32,19 @@ class zmq_iq_link(HierBlock):
         samp_rate: float,
         endpoint: str = DEFAULT_CHANNEL,
         curve_key_file: str | None = None,
+        frame_slots: int | None = None,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
         self._source = _TurnSource()
-        self._exchange = _Exchange(address, samp_rate, endpoint, curve_key_file, self._source)
+        self._exchange = _Exchange(
+            address, samp_rate, endpoint, curve_key_file, frame_slots, self._source
+        )
         self.parts = [self._source, self._exchange]
         self.message_port_register_hier_in("tx")
         self.msg_connect(self, "tx", self._exchange, "tx")
+        self.message_port_register_hier_out("status")
+        self.msg_connect(self._exchange, "status", self, "status")
         self.connect(self._source, self)
 
 
@@ -68,7 +73,13 @@ class _TurnSource(gr.sync_block):
 
 class _Exchange(MessageBlock):
     def __init__(
-        self, address: int, samp_rate: float, endpoint: str, key: str | None, source: _TurnSource
+        self,
+        address: int,
+        samp_rate: float,
+        endpoint: str,
+        key: str | None,
+        frame_slots: int | None,
+        source: _TurnSource,
     ) -> None:
         super().__init__("zmq_iq_link")
         self._samp_rate = samp_rate
@@ -78,11 +89,14 @@ class _Exchange(MessageBlock):
             endpoint,
             address,
             phy="iq",
+            frame_slots=frame_slots,
             access=Access(key),
             on_turn=self._on_turn,
             on_failure=self.fail,
+            on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
         )
         self.add_input("tx", self._on_burst)
+        self.add_output("status")
 
     def start(self) -> bool:
         self._client.start()

@@ -14,18 +14,26 @@ class zmq_link(MessageBlock):
     """Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it."""
 
     def __init__(
-        self, address: int, *, endpoint: str = DEFAULT_CHANNEL, curve_key_file: str | None = None
+        self,
+        address: int,
+        *,
+        endpoint: str = DEFAULT_CHANNEL,
+        curve_key_file: str | None = None,
+        frame_slots: int | None = None,
     ) -> None:
         super().__init__("zmq_link")
         self._client = LockStepClient(
             endpoint,
             address,
+            frame_slots=frame_slots,
             access=Access(curve_key_file),
             on_turn=self._on_turn,
             on_failure=self.fail,
+            on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
         )
         self.add_input("tx", self._on_batch)
         self.add_output("rx")
+        self.add_output("status")
 
     def start(self) -> bool:
         self._client.start()

@@ -56,12 +56,11 @@ class IqServer:
         self._samp_rate = iq.samp_rate
         self._slot_samples = iq.slot_s() * iq.samp_rate
         self._frame_samples = round(settings.frame_slots * self._slot_samples)
-        self._turn_samples = min(self._frame_samples // _LEAST_TURNS_IN_FRAME, MAX_TURN_SAMPLES)
         self._air = Air(iq, settings.seed)
         self._meter = AirMeter(self._air, iq)
         self._sniffer = sniffer
         self._recorders = recorders or {}
-        self._pacer = Pacer(self._turn_samples / iq.samp_rate) if realtime else None
+        self._pacer = Pacer(iq.slot_s()) if realtime else None
         self._progress: dict[int, _Progress] = {}
         self._refused_bursts = 0
 
@@ -83,6 +82,11 @@ class IqServer:
     def summary(self) -> dict[str, float | None]:
         return self._meter.summary() | {"refused_bursts": self._refused_bursts}
 
+    @property
+    def _turn_samples(self) -> int:
+        frame_samples = round(self._server.shortest_frame(self._frame_slots) * self._slot_samples)
+        return min(frame_samples // _LEAST_TURNS_IN_FRAME, MAX_TURN_SAMPLES)
+
     def _exchange(self) -> None:
         for address in sorted(self._server.newcomers()):
             self._air.switch_on(address, within=self._frame_samples)
@@ -98,7 +102,7 @@ class IqServer:
         until, neighbours = self._air.now + self._turn_samples, self._neighbours()
         self._meter.observe(neighbours, until)
         if self._pacer:
-            self._pacer.let_pass(1)
+            self._pacer.let_pass((until - self._air.now) / self._slot_samples)
         for address in self._progress:
             time_ns = self._air.clock_ns(address)
             samples = self._air.hear(address, neighbours.get(address, {}), until)

@@ -9,11 +9,11 @@ _MAX_CATCH_UP_S = 0.25
 
 class Pacer:
     def __init__(self, slot_time_s: float) -> None:
-        check_range("the slot time in seconds", slot_time_s, 1e-6, 10)
+        check_range("the slot time in seconds", slot_time_s, 1e-6, 60)
         self.slot_time_s = slot_time_s
         self._due_s = 0.0
 
-    def let_pass(self, slots: int) -> None:
+    def let_pass(self, slots: float) -> None:
         """Return when the slots are over. Time lost to a long stall is not made up."""
         now_s = time.monotonic()
         if now_s - self._due_s > _MAX_CATCH_UP_S:

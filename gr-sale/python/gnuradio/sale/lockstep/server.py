@@ -32,6 +32,7 @@ class Medium(Protocol):
 class _Seat:
     peer: bytes
     last_heard_s: float
+    frame_slots: int
     owed_turn: int | None = None
     challenged_since_s: float | None = None
 
@@ -69,6 +70,10 @@ class LockStepServer:
     @property
     def seated(self) -> Collection[int]:
         return self._seats.keys()
+
+    def shortest_frame(self, at_most: int) -> int:
+        """In slots, of the seated nodes. No turn may be longer, or that node's frames would be."""
+        return min([at_most, *(seat.frame_slots or at_most for seat in self._seats.values())])
 
     def newcomers(self) -> list[int]:
         """The seated nodes that have no turn to answer and no answer waiting."""
@@ -160,7 +165,7 @@ class LockStepServer:
             self._refuse(peer, address, f"it runs --phy {self._phy}, not {hello.text()}")
         elif seat is None or now_s - seat.last_heard_s > max(self._timeout_s, _TWIN_PROOF_S):
             self.unseat(address)
-            self._seats[address], self.deserted = _Seat(peer, now_s), False
+            self._seats[address], self.deserted = _Seat(peer, now_s, hello.turn), False
         elif seat.challenged_since_s is None:
             # This is the same node restarted, unless the one in the seat goes on speaking.
             seat.challenged_since_s = now_s

@@ -28,7 +28,10 @@ class Message(NamedTuple):
     kind: Kind
     address: int
     turn: int = 0
-    """Pairs an answer with its turn, so that a late one is never taken for the next."""
+    """Pairs an answer with its turn, so that a late one is never taken for the next.
+
+    In a hello, the slots in the node's frame, or 0 if it leaves them to the channel.
+    """
     body: bytes = b""
 
     def encode(self) -> bytes:

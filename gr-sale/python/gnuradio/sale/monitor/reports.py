@@ -12,7 +12,6 @@ REPORT_FORMAT = 1
 Report = dict[str, Any]
 
 _LARGEST = 10**14
-_LONGEST_WORD = 16
 _REQUIRED = ("id", "frame", "degree", "map", "rim")
 _WHOLE = {
     "id": MAX_ADDRESS,
@@ -26,7 +25,7 @@ _WHOLE = {
     "duplicate_id": MAX_ADDRESS,
 }
 _REAL = {"map": 1, "rim": _LARGEST}
-_WORDS = ("role", "sync")
+_WORDS = {"role": 16, "sync": 16, "condition": 100}
 
 
 def read_report(message: bytes) -> Report | None:
@@ -50,4 +49,4 @@ def _fits(name: str, value: Any) -> bool:
         return type(value) is int and 0 <= value <= _WHOLE[name]
     if name in _REAL:
         return type(value) in (int, float) and 0 <= value <= _REAL[name]
-    return isinstance(value, str) and len(value) <= _LONGEST_WORD and value.isprintable()
+    return isinstance(value, str) and len(value) <= _WORDS[name] and value.isprintable()

@@ -4,6 +4,8 @@ from collections import OrderedDict, deque
 
 from gnuradio.sale.monitor.reports import Report, read_report
 
+from sale_mac.health import Condition
+
 MAX_NODES = 1024
 DEFAULT_QUIET_AFTER_S = 3.0
 
@@ -41,17 +43,21 @@ class Roster:
         self._latest_frame = 0
 
     def take(self, message: bytes, now_s: float) -> Report | None:
-        """Take in any bytes. For a report, returns its row of a trace."""
+        """Take in any bytes. For a frame's report, returns its row of a trace."""
         report = read_report(message)
         if report is None or not self._has_room(report["id"], now_s):
             self.ignored += 1
             return None
         life = self._lives.pop(report["id"], None)
-        if life is not None and report["frame"] > life.report["frame"]:
+        # A node with no channel has no frames, and repeats its last.
+        waiting = report["condition"] == Condition.NO_CHANNEL
+        if life is not None and 0 < life.report["frame"] < report["frame"] + waiting:
             life.add(report, now_s)
         else:
             life = _Life(report, now_s, self._frame_offset(report["frame"], life))
         self._lives[report["id"]] = life
+        if waiting:
+            return None
         frame = report["frame"] + life.frame_offset
         self._latest_frame = max(self._latest_frame, frame)
         return report | {"frame": frame}
@@ -71,7 +77,7 @@ class Roster:
     def _frame_offset(self, frame: int, last_life: _Life | None) -> int:
         """Nodes count frames from their own start. A trace needs them all on one axis."""
         late_by = self._latest_frame - frame
-        if last_life is not None:
+        if last_life is not None and last_life.report["frame"]:
             return late_by + 1
         return late_by if late_by > _FRAME_SKEW else 0
 

@@ -3,6 +3,7 @@
 Arguments: usrp or hackrf, and the block's keyword arguments as JSON. Each line is JSON: "restart",
 or a list of bursts, each its seconds from now and its samples. It prints the time of each burst,
 the counts on `status`, and "backlog" once in each run, when 0.1 s of samples wait in its buffer.
+After that, each `rx_time` tag prints as the "origin": the time that it implies for sample 0.
 """
 
 import json
@@ -16,6 +17,7 @@ from gnuradio import gr, sale
 from gnuradio.sale import air_messages, messages
 from gnuradio.sale.message_block import MessageBlock
 
+SAMP_RATE = 2e6
 BACKLOG_SAMPLES = 200_000
 
 
@@ -32,6 +34,9 @@ class SlowSink(gr.sync_block):
         return True
 
     def work(self, input_items, _output_items):
+        if self._flowing:
+            for tag in self.get_tags_in_window(0, 0, len(input_items[0]), air_messages.RX_TIME):
+                say(origin=air_messages.read_time(tag.value) / 1e9 - tag.offset / SAMP_RATE)
         if not self._flowing and len(input_items[0]) >= BACKLOG_SAMPLES:
             self._flowing = True
             say(backlog=len(input_items[0]))

@@ -49,6 +49,16 @@ def test_a_usrp_pads_each_burst_in_its_place_and_counts_a_late_one_once(air):
     assert (count(radio, "late_bursts"), len(radio.events("late"))) == (1 + 3, 3)
 
 
+def test_even_a_small_jump_of_the_clock_reaches_the_samples_heard_at_once(air):
+    radio = air.start_bare_radio(1, "usrp")
+    air.wait_until(lambda: len(radio.said("origin")) >= 2)
+    origin_s, began = radio.said("origin")[-1], len(radio.said("status"))
+    radio.jump_clock(0.0003)
+    air.wait_until(lambda: radio.said("origin")[-1] == pytest.approx(origin_s + 0.0003, abs=1e-6))
+    # The tag that comes unasked would take 40 readings of the clock.
+    assert len(radio.said("status")) - began < 20
+
+
 @pytest.mark.parametrize(("args", "frames"), [("", 256), (",num_recv_frames=99", 99)])
 def test_a_b2xx_is_asked_for_a_larger_receive_buffer_unless_one_is_given(air, args, frames):
     radio = air.start_bare_radio(1, "usrp", {"args": USRP_ARGS + args})

@@ -260,10 +260,10 @@ private:
         record_finished_bursts();
         const double now = host_time();
         epoch_.device_ns += std::llround(seconds * 1e9);
-        air_.postpone(now, -seconds);
+        air_.postpone(now, -seconds / speed_);
         busy_until_ = now;
         for (Burst burst : std::exchange(queue_, {})) {
-            const double delay = burst.start > now ? -seconds : 0;
+            const double delay = burst.start > now ? -seconds / speed_ : 0;
             if (delay && burst.start + delay < busy_until_) {
                 report_late(burst.time_ns);
                 const double packets = burst.end < INFINITY ? (burst.end - burst.start) * rate_ / ETHERNET_PACKET_SAMPLES : 1;

@@ -22,8 +22,8 @@ _POLL_S = 0.05
 _RETAG_S = 2
 # A burst with less time than this cannot cross the bus.
 _LEAST_LEAD_NS = 500_000
-# Far more than two crystals drift apart between polls.
-_JUMP_NS = 1_000_000
+# More than two crystals drift apart between polls, and less than half of a usual guard.
+_JUMP_NS = 10_000
 _LONGEST_HOLD_UP_NS = NS_PER_S // 10
 _SAMPLE_BYTES = 8
 _EVENTS = pmt.intern("events")

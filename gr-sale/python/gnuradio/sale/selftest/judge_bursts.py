@@ -94,7 +94,7 @@ def _explain(trial: Trial, hit_share: float) -> str:
         return "they are loud enough but damaged; try a longer --lead-in, and report this"
     return (
         "too little reaches the receiver, which need not be a fault; allow more gain, or join "
-        "TX/RX to RX2 through 30 dB or more and add --rx-antenna RX2"
+        "TX/RX to RX2 through 40 dB or more and add --rx-antenna RX2"
     )
 
 

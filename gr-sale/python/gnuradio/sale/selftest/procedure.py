@@ -41,7 +41,7 @@ def run_selftest(settings: NodeSettings, max_tx_gain_db: float | None = None) ->
         raise
     except OutOfTime as error:
         waiting = next(name for name in CHECKS if name not in report.checks)
-        fix = "run it again once the references have locked, or with a higher --samp-rate"
+        fix = "run it again without --sync, or with shorter slots and a shorter --lead-time"
         report.checks[waiting] = Verdict("failed", str(error), fix=fix)
     except Exception as error:  # A driver's own errors are just what the report is for.
         _blame_device(report, error)

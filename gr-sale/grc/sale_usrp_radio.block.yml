@@ -17,12 +17,12 @@ parameters:
     default: samp_rate
 -   id: tx_gain_db
     label: Transmit Gain (dB)
-    dtype: raw
-    default: None
+    dtype: real
+    default: '0'
 -   id: rx_gain_db
     label: Receive Gain (dB)
-    dtype: raw
-    default: None
+    dtype: real
+    default: '20'
 -   id: tx_antenna
     label: Transmit Antenna
     dtype: string
@@ -66,8 +66,8 @@ outputs:
 asserts:
 - ${ 0 <= freq <= 1e11 }
 - ${ 1e5 <= samp_rate <= 1e9 }
-- ${ tx_gain_db is None or -100 <= tx_gain_db <= 100 }
-- ${ rx_gain_db is None or -100 <= rx_gain_db <= 100 }
+- ${ -100 <= tx_gain_db <= 100 }
+- ${ -100 <= rx_gain_db <= 100 }
 - ${ 0 <= lead_in_s <= 0.01 }
 
 templates:
@@ -100,7 +100,7 @@ documentation: |-
         Frequency: one that you may lawfully use. With 0 the flowgraph will not start.
         Device Arguments: as for any UHD block, such as serial=31AB2CD or addr=192.168.10.2.
         Sample Rate: the same on every node. One that the device would round is refused.
-        Gains: with None it sends at the device's lowest, and receives at 20 dB or the nearest that it has. At the lowest it prints the ranges and where to start.
+        Gains: at the lowest transmit gain it prints the ranges and where to start.
         Antennas: by default one antenna on TX/RX serves both ways.
         Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
         Receive Only: the transmitter is never opened.

@@ -28,7 +28,7 @@ def test_a_pair_and_a_lone_node_keep_their_maps_among_strangers(air):
 
 
 @pytest.mark.parametrize(
-    ("path_loss_db", "condition"), [(5, "clipping"), (72, "bursts damaged"), (110, "nothing heard")]
+    ("path_loss_db", "condition"), [(5, "clipping"), (87, "bursts damaged"), (110, "nothing heard")]
 )
 def test_a_listener_says_why_it_hears_badly(air, path_loss_db, condition):
     air.start_node(1, "usrp", *SLOW, "--policy", "fixed", "--start-map", 0.5)

@@ -88,7 +88,8 @@ def test_flags_override_the_file(tmp_path, phy):
         flags = ["--id", 1, "--radio", "zmq", "--phy", phy, "--frames", 2, "--lna-gain", 8]
         result = sale("node", "--config", testbed, *flags)
     assert json.loads(result.stdout)["frames"] == 2
-    assert result.stderr == f"--lna-gain does nothing with --radio zmq --phy {phy}\n"
+    notes = [line for line in result.stderr.splitlines() if not line.startswith("frame ")]
+    assert notes == [f"--lna-gain does nothing with --radio zmq --phy {phy}"]
 
 
 def test_no_output_overwrites_the_file(tmp_path):

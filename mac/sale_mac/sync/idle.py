@@ -88,7 +88,7 @@ class IdleCounter:
     def _count(self, slots: range, can_tell: bool) -> None:
         own, busy = self._touched(self._own, slots), self._touched(self._busy, slots)
         taken = own | (self._with_a_burst(slots) if can_tell else busy)
-        foreign = busy - taken
+        foreign = busy - taken - self._touched(self._bursts, slots)
         hidden = len(foreign and foreign & self._able_to_hide_a_burst(slots))
         self._listened += len(slots) - len(own) - hidden
         self._idle += len(slots) - len(taken) - hidden

@@ -83,6 +83,7 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     config = asdict(settings) | {"frame_slots": plan.frame_slots, "packet_bytes": plan.packet_bytes}
     if settings.is_on_samples:
         config |= {"slot_time_s": plan.slot_time_s, "lead_time_s": plan.lead_time_s}
+        config |= plan.radio_options()
     with ExitStack() as stack:
         if trace_file:
             trace = stack.enter_context(closing(TraceWriter(trace_file, config)))

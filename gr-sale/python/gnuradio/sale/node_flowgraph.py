@@ -103,7 +103,8 @@ class NodeFlowgraph(gr.top_block):
         if self._settings.radio == "hackrf":
             return sale.hackrf_radio(**self._given(*_HACKRF))
         clock = _CLOCKS.get(self._settings.sync, "internal")
-        return sale.usrp_radio(clock=clock, **plan.radio_options(), **self._given(*_USRP))
+        gains = {"tx_gain_db": None, "rx_gain_db": None}
+        return sale.usrp_radio(clock=clock, **plan.radio_options(), **gains | self._given(*_USRP))
 
     def _share_one_core(self, *blocks: Any) -> None:
         """Busy Python blocks on separate cores lose more by passing the GIL than they gain."""

@@ -17,7 +17,7 @@ _RECEIVE_BUFFER_S = 0.125
 class usrp_radio(HierBlock):
     """Sends each burst on `tx` at its `tx_time`, and streams what it hears with `rx_time` tags.
 
-    Zeros go out for `lead_in_s` before a burst, and for 64 samples after. With no gains given it
+    Zeros go out for `lead_in_s` before a burst, and for 64 samples after. With gains of None it
     sends at the device's lowest, and receives at 20 dB or the nearest that the device has.
     """
 
@@ -27,8 +27,8 @@ class usrp_radio(HierBlock):
         *,
         args: str = "",
         samp_rate: float = 2e6,
-        tx_gain_db: float | None = None,
-        rx_gain_db: float | None = None,
+        tx_gain_db: float | None = 0,
+        rx_gain_db: float | None = 20,
         tx_antenna: str = "TX/RX",
         rx_antenna: str = "TX/RX",
         clock: str = "internal",
@@ -58,6 +58,7 @@ class usrp_radio(HierBlock):
         # Last, since a change of rate may change the tick rate and so upset the time.
         set_clock(source, clock)
 
+        self.source, self.sink = source, sink
         self._gate = UsrpGate(source, padder, buffered)
         self.parts = [self._gate]
         self.message_port_register_hier_in("tx")

@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 
 from gnuradio import uhd
+from gnuradio.sale.blocks.usrp_radio import usrp_radio
 from gnuradio.sale.radios import usrp_device
 from gnuradio.sale.radios.gain_advice import GainRange
 from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
@@ -11,7 +12,6 @@ from gnuradio.sale.selftest.bench import Bench
 from gnuradio.sale.selftest.readings import Listening, Setting, Trial
 from gnuradio.sale.selftest.report import Report, Verdict
 from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
-from gnuradio.sale.selftest.usrp_probe import TunableUsrp
 
 from sale_mac.errors import check_range
 
@@ -37,7 +37,7 @@ def check_usrp(request: Request, report: Report) -> None:
             _check_bursts(radio, bench, tx, heard, request, report)
 
 
-def _open(request: Request, report: Report) -> TunableUsrp:
+def _open(request: Request, report: Report) -> usrp_radio:
     """Check the references first, so that the rest can go on without one that is missing."""
     settings = request.settings
     # While this is open, UHD need not find and start the device again for the radio block.
@@ -51,7 +51,8 @@ def _open(request: Request, report: Report) -> TunableUsrp:
     _log.addFilter(_is_not_gain_advice)
     try:
         # The bench adds each lead-in itself, so as to try one after another.
-        return TunableUsrp(lead_in_s=0, **request.given(*_SHARED, "receive_only"))
+        gains = {"tx_gain_db": None, "rx_gain_db": None}
+        return usrp_radio(lead_in_s=0, **gains | request.given(*_SHARED, "receive_only"))
     finally:
         _log.removeFilter(_is_not_gain_advice)
 
@@ -61,7 +62,7 @@ def _is_not_gain_advice(record: logging.LogRecord) -> bool:
     return record.module != "gain_advice"
 
 
-def _tx_gains(radio: TunableUsrp, request: Request) -> GainRange:
+def _tx_gains(radio: usrp_radio, request: Request) -> GainRange:
     if (given_db := request.settings.tx_gain_db) is not None:
         return GainRange(given_db, given_db)
     gains = usrp_device.gain_range(radio.sink)
@@ -72,7 +73,7 @@ def _tx_gains(radio: TunableUsrp, request: Request) -> GainRange:
 
 
 def _check_reception(
-    radio: TunableUsrp, bench: Bench, request: Request, report: Report
+    radio: usrp_radio, bench: Bench, request: Request, report: Report
 ) -> Listening:
     def listen_at(gain_db: float, seconds: float = _GLANCE_S) -> Listening:
         radio.source.set_gain(gain_db)
@@ -93,7 +94,7 @@ def _check_reception(
 
 
 def _check_bursts(
-    radio: TunableUsrp,
+    radio: usrp_radio,
     bench: Bench,
     tx: GainRange,
     heard: Listening,

@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from gnuradio.sale.blocks.usrp_radio import usrp_radio
 from gnuradio.sale.radios.usrp_clock import set_clock
 from gnuradio.sale.radios.usrp_device import UHD_ERRORS, gain_range
 from gnuradio.sale.selftest.readings import ClockReading
@@ -14,23 +13,6 @@ from sale_mac.sync import NS_PER_S
 
 _CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
 _CLOCK_READINGS = 20
-
-
-class TunableUsrp(usrp_radio):
-    """A node's radio block that keeps hold of gr-uhd's two, whose gains can change as it runs.
-
-    Opening the block afresh for each gain would take seconds each time.
-    """
-
-    source: Any
-    sink: Any
-
-    def connect(self, upstream: Any, downstream: Any) -> None:
-        if hasattr(upstream, "set_gain"):
-            self.source = upstream
-        if hasattr(downstream, "set_gain"):
-            self.sink = downstream
-        super().connect(upstream, downstream)
 
 
 def describe(source: Any) -> Verdict:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.radios.air import Air, build_stand_ins
+from tests.support.radios.air import Air, build_stand_ins
 
 FRAMES, SETTLED_FROM = 100, 60
 

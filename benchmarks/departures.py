@@ -6,8 +6,8 @@ has a leader, and no role changed in the last 20 frames. The results do not depe
 
 import statistics
 
-from sale_cli.printing import print_table
-from sale_sim.settings import RunSettings
+from sale_cli.output.printing import print_table
+from sale_sim.engine.settings import RunSettings
 from sale_sim.verify.reference import TABLE_2, RandomRow
 from sale_sim.verify.tables import sale_trial
 

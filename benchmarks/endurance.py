@@ -13,11 +13,11 @@ import psutil
 
 from gnuradio.sale.loopback.network import loopback_network
 
-from sale_cli.printing import print_table
-from sale_sim.header_network import HeaderNetwork
-from sale_sim.run import Network, make_world, run
-from sale_sim.settings import RunSettings
-from sale_sim.snapshot import Snapshot
+from sale_cli.output.printing import print_table
+from sale_sim.engine.header_network import HeaderNetwork
+from sale_sim.engine.run import Network, make_world, run
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.snapshot import Snapshot
 
 FRAMES = 100_000
 MARKS = (FRAMES // 10, FRAMES // 2, FRAMES)

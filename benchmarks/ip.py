@@ -18,13 +18,13 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from sale_mac.node import DEFAULT_FRAME_SLOTS
 from sale_mac.packet import PacketCodec
-from sale_mac.policy import MAX_MAP
+from sale_mac.policies.interface import MAX_MAP
 from sale_sim.trace import read_trace
 from tests.support.processes import SALE, wait_until
-from tests.traffic.testbed import Pair, pair_in
+from tests.support.testbed import Pair, pair_in
 
 SLOTS_PER_S = 1000
 CAPACITY_BIT_S = round(8 * MAX_MAP * (1 - MAX_MAP) * PacketCodec().body_bytes * SLOTS_PER_S)

@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 
 FRAMES = 80
 FRAME_SLOTS = 100

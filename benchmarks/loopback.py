@@ -7,12 +7,12 @@ import statistics
 import time
 from functools import partial
 
+from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.loopback.network import loopback_network
-from gnuradio.sale.packet_server import PacketServer
 
-from sale_cli.printing import print_table
-from sale_sim.run import make_world, run
-from sale_sim.settings import RunSettings
+from sale_cli.output.printing import print_table
+from sale_sim.engine.run import make_world, run
+from sale_sim.engine.settings import RunSettings
 from sale_sim.topology import load_topology
 
 REPEATS = 3

@@ -20,7 +20,7 @@ from scipy.special import erfc
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.phy.receiver import Receiver
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from tests.support.signals import add_noise, impair, noise, scatter
 from tests.support.stock_ofdm import ofdm_bursts, ofdm_flowgraph
 

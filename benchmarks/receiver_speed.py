@@ -20,7 +20,7 @@ import numpy as np
 from gnuradio import blocks, gr, sale
 from gnuradio.sale.phy.modulator import modulate
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from tests.support.signals import add_noise, impair, scatter
 from tests.support.stock_ofdm import ofdm_bursts, ofdm_flowgraph
 

@@ -13,12 +13,12 @@ import time
 import networkx as nx
 import psutil
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from sale_mac.draws import SlotDraws
 from sale_mac.header import quantise
 from sale_mac.policies import make_policy
+from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import Decision, FrameReport
 from sale_sim import simulate
 from sale_sim.topology import random_graph
 

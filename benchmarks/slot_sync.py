@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import networkx as nx
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from sale_sim.topology import load_topology
 from tests.support.sync_network import SLOT_NS, SyncNetwork
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 from sale_sim import analysis
 from sale_sim.topology import format_topology, load_topology, random_graph
 

@@ -17,11 +17,11 @@ import psutil
 
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
-from sale_cli.printing import print_table
+from sale_cli.output.printing import print_table
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.radios.air import FREQ, Air, build_stand_ins, working_gains
 from tests.support.processes import ROOT
+from tests.support.radios.air import FREQ, Air, build_stand_ins, working_gains
 
 CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6), (10, 0.0004, 6.25e6), (10, 0.00025, 10e6)]
 FAULTS = ("missed_slots", "late_bursts", "underflows")
@@ -33,7 +33,7 @@ def cpu_s(node):
 
 def measure(air, seconds, slot_s, samp_rate, *flags):
     flags = ["--slot-time", slot_s, "--samp-rate", samp_rate, *flags]
-    peer = [sys.executable, ROOT / "tests/radios/beacon.py", 2, FREQ, slot_s, samp_rate]
+    peer = [sys.executable, ROOT / "tests/support/radios/beacon.py", 2, FREQ, slot_s, samp_rate]
     air.start(2, [*peer, working_gains("usrp")["tx_gain_db"]], ppm=-2)
     node = air.start_node(1, "usrp", *flags, hears=[2], ppm=2)
     air.wait_until(lambda: node.latest["frame"] >= 40)

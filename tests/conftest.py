@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.radios.air import Air, build_stand_ins
+
 # One fixed set of examples, and no deadlines: a busy machine must not fail a test.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -23,3 +25,14 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     return _fail_if_skipped((yield))
+
+
+@pytest.fixture(scope="session")
+def stand_ins(tmp_path_factory):
+    return build_stand_ins(tmp_path_factory.mktemp("stand_ins"))
+
+
+@pytest.fixture
+def air(stand_ins, tmp_path):
+    with Air(stand_ins, tmp_path) as air:
+        yield air

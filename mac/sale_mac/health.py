@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from sale_mac.packet import Rejection
-from sale_mac.policy import FrameReport
+from sale_mac.policies.interface import FrameReport
 
 _KEPT_PER_FRAME = 0.8
 _ENOUGH_EVENTS = 3

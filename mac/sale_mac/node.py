@@ -4,9 +4,9 @@ from sale_mac.draws import MAX_SEED, SlotDraws
 from sale_mac.errors import check_range
 from sale_mac.gate import Gate
 from sale_mac.header import Header, quantise
-from sale_mac.neighbours import MAX_ENTRIES
 from sale_mac.packet import MAX_ADDRESS, Packet, PacketCodec
-from sale_mac.policy import Decision, FrameReport
+from sale_mac.policies.interface import Decision, FrameReport
+from sale_mac.policies.steps.neighbours import MAX_ENTRIES
 from sale_mac.transport import DEFAULT_QUEUE_LIMIT, Delivery, Transport
 
 DEFAULT_FRAME_SLOTS = 100

@@ -1,6 +1,6 @@
 """Topologies, the collision channel, the simulator and the theory of SALE."""
 
+from sale_sim.engine.snapshot import Snapshot
 from sale_sim.simulator import simulate
-from sale_sim.snapshot import Snapshot
 
 __all__ = ["Snapshot", "simulate"]

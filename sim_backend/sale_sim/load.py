@@ -11,11 +11,11 @@ import numpy as np
 from sale_mac.errors import InputError, check_range
 from sale_mac.transport import MAX_PAYLOAD_BYTES, Delivery
 from sale_mac.transport.transport import DROP_REASONS
-from sale_sim.packet_network import PacketNetwork
-from sale_sim.run import FrameResult, Observer, Summary, make_world, run
-from sale_sim.settings import RunSettings
+from sale_sim.engine.packet_network import PacketNetwork
+from sale_sim.engine.run import FrameResult, Observer, Summary, make_world, run
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import Turnover, World
 from sale_sim.topology import with_addresses
-from sale_sim.world import Turnover, World
 
 MAX_RATE = 100
 _STAMP_BYTES = 8

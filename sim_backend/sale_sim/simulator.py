@@ -4,9 +4,9 @@ from typing import Any
 
 import networkx as nx
 
-from sale_sim.header_network import HeaderNetwork
-from sale_sim.run import Observer, Summary, make_world, run
-from sale_sim.settings import RunSettings
+from sale_sim.engine.header_network import HeaderNetwork
+from sale_sim.engine.run import Observer, Summary, make_world, run
+from sale_sim.engine.settings import RunSettings
 from sale_sim.topology import with_addresses
 
 

@@ -8,8 +8,8 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
-from sale_sim.files import AnyPath, RecordFile
-from sale_sim.json_lines import read_json_lines
+from sale_sim.formats.files import AnyPath, RecordFile
+from sale_sim.formats.json_lines import read_json_lines
 
 TRACE_FORMAT = 1
 

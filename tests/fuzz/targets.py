@@ -12,28 +12,28 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from gnuradio.sale import packet_turns
-from gnuradio.sale.iq import turns as iq_turns
-from gnuradio.sale.lockstep.wire import BadMessage, Kind, Message
+from gnuradio.sale.channels.iq import turns as iq_turns
+from gnuradio.sale.channels.packet import turns
 from gnuradio.sale.monitor.reports import read_report
-from gnuradio.sale.node_settings import NodeSettings
-from gnuradio.sale.slot_plan import plan_slots
+from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.node.settings import NodeSettings
+from gnuradio.sale.radios.usrp.settings import plan_slots
 
 from sale_cli.commands.node import command as node_command
-from sale_cli.host_options import take_host_settings
-from sale_cli.testbed_file import read_testbed
+from sale_cli.options.host import take_host_settings
+from sale_cli.options.testbed_file import read_testbed
 from sale_mac.errors import InputError
 from sale_mac.node import Node
 from sale_mac.packet import PacketCodec
 from sale_mac.policies import make_policy
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import MAX_MAP, MIN_MAP
-from sale_sim.event_file import read_event_file
-from sale_sim.events import parse_events
+from sale_sim.engine.event_file import read_event_file
+from sale_sim.engine.events import parse_events
+from sale_sim.engine.world import World
 from sale_sim.topology import FILE_FORMATS, load_topology
 from sale_sim.topology.geometry import from_positions
 from sale_sim.trace import read_trace
-from sale_sim.world import World
 
 _SHORT_PACKET = 72
 _PLACED = from_positions({1: (0, 0), 2: (3, 0), "roof": (6, 0)}, 5)
@@ -72,7 +72,7 @@ def _packet_examples():
 
 def zmq(data):
     read_report(data)
-    decoders = (packet_turns.Turn.decode, packet_turns.decode_bursts)
+    decoders = (turns.Turn.decode, turns.decode_bursts)
     for decode in (*decoders, iq_turns.Turn.decode, iq_turns.Answer.decode):
         with suppress(BadMessage):
             decode(data)
@@ -131,7 +131,7 @@ TARGETS = {
     packet: list(_packet_examples()),
     zmq: [
         Message(Kind.HELLO, 3, 0, b"packet").encode(),
-        packet_turns.Turn(0, 100, [(3, b"packet")], 90, 40).encode(),
+        turns.Turn(0, 100, [(3, b"packet")], 90, 40).encode(),
         iq_turns.Turn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gnuradio.sale.iq.turns import Answer
-from gnuradio.sale.lockstep.wire import BadMessage
+from gnuradio.sale.channels.iq.turns import Answer
+from gnuradio.sale.net.wire import BadMessage
 
 from tests.fuzz.targets import TARGETS
 

@@ -6,7 +6,7 @@ from unittest import mock
 
 from sale_mac.transport import BROADCAST, unicast
 from sale_mac.transport.fragments import Cutter
-from tests.traffic.air import numbered
+from tests.mac.transport.air import numbered
 
 NAME_BYTES = 4
 

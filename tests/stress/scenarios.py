@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 from sale_sim import simulate
-from sale_sim.events import Event
+from sale_sim.engine.events import Event
 from sale_sim.topology.geometry import PAPER_RANGE, from_positions
 
 FIRST_EVENT_FRAME = 40

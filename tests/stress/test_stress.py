@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from sale_sim.events import Event
+from sale_sim.engine.events import Event
 from tests.stress.invariants import judge, shrink
 from tests.stress.scenarios import make_scenario
 

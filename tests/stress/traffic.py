@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from sale_mac.transport import BROADCAST, MAX_PAYLOAD_BYTES
 from sale_mac.transport.wire import NUMBERS
-from sale_sim.events import Event
-from sale_sim.packet_network import PacketNetwork
-from sale_sim.run import make_world
-from sale_sim.settings import RunSettings
+from sale_sim.engine.events import Event
+from sale_sim.engine.packet_network import PacketNetwork
+from sale_sim.engine.run import make_world
+from sale_sim.engine.settings import RunSettings
 from sale_sim.topology.geometry import PAPER_RANGE, from_positions
+from tests.mac.transport.air import start_numbers_at
 from tests.stress.ledger import Ledger
-from tests.traffic.air import start_numbers_at
 
 BUSY_FRAMES = 120
 MOST_DRAINING_FRAMES = 500

@@ -5,11 +5,11 @@ from contextlib import closing, contextmanager
 
 import pmt
 from gnuradio import blocks, gr, sale
-from gnuradio.sale.lockstep.server import LockStepServer
-from gnuradio.sale.packet_server import PacketServer
+from gnuradio.sale.channels.packet.server import PacketServer
+from gnuradio.sale.net.server import LockStepServer
 
-from sale_sim.run import make_world
-from sale_sim.settings import RunSettings
+from sale_sim.engine.run import make_world
+from sale_sim.engine.settings import RunSettings
 from tests.support.processes import PATIENCE_S, wait_until
 
 

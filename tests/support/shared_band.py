@@ -3,8 +3,8 @@
 import numpy as np
 
 from sale_mac.policies import make_policy
+from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import Decision, FrameReport
 
 
 class SharedBand:

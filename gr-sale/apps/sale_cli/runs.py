@@ -6,12 +6,12 @@ from typing import Any
 
 import networkx as nx
 
-from sale_cli.progress import progress_bar
-from sale_sim.event_file import read_event_file
-from sale_sim.files import check_output
-from sale_sim.run import Network, Summary, make_world, node_rows, run
-from sale_sim.settings import RunSettings
-from sale_sim.snapshot import Snapshot
+from sale_cli.output.progress import progress_bar
+from sale_sim.engine.event_file import read_event_file
+from sale_sim.engine.run import Network, Summary, make_world, node_rows, run
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.snapshot import Snapshot
+from sale_sim.formats.files import check_output
 from sale_sim.trace import TraceWriter
 
 

@@ -6,10 +6,10 @@ from sale_mac.errors import InputError
 from sale_mac.policies.as_printed import SaleAsPrinted
 from sale_mac.policies.fixed import Fixed
 from sale_mac.policies.heuristic import Heuristic
+from sale_mac.policies.interface import Policy
 from sale_mac.policies.proportional_fair import ProportionalFair
 from sale_mac.policies.sale import Sale
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import Policy
 
 POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
     "sale": Sale,

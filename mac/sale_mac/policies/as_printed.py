@@ -1,11 +1,11 @@
 """The paper's Algorithm 1 with none of our remedies, to measure them against."""
 
-from sale_mac.controller import pi_step
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
-from sale_mac.neighbours import MAX_ENTRIES
+from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import Decision, FrameReport
-from sale_mac.rim import radio_intensity
+from sale_mac.policies.steps.controller import pi_step
+from sale_mac.policies.steps.neighbours import MAX_ENTRIES
+from sale_mac.policies.steps.rim import radio_intensity
 
 _COUNTING_FRAMES = 10
 

@@ -2,8 +2,8 @@
 
 from sale_mac.header import quantise
 from sale_mac.policies.fixed import Fixed
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import MAX_MAP, MIN_MAP, Decision, FrameReport
 
 PERIOD_SLOTS = 1000
 

@@ -1,11 +1,11 @@
 """q = 1 / (N + 1), which maximises the sum of the logarithms of the throughputs."""
 
-from sale_mac.discovery import Discovery
 from sale_mac.header import quantise
-from sale_mac.neighbours import NeighbourTable
+from sale_mac.policies.interface import MAX_MAP, Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import MAX_MAP, Decision, FrameReport
-from sale_mac.rim import radio_intensity
+from sale_mac.policies.steps.discovery import Discovery
+from sale_mac.policies.steps.neighbours import NeighbourTable
+from sale_mac.policies.steps.rim import radio_intensity
 
 
 class ProportionalFair:

@@ -1,10 +1,10 @@
 """SALE: election, then RIM, then PI control."""
 
-from sale_mac.controller import Controller
-from sale_mac.election import Election
+from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import Decision, FrameReport
-from sale_mac.rim import radio_intensity
+from sale_mac.policies.steps.controller import Controller
+from sale_mac.policies.steps.election import Election
+from sale_mac.policies.steps.rim import radio_intensity
 
 
 class Sale:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sale_mac.errors import check_range
-from sale_mac.rim import SET_POINT
+from sale_mac.policies.steps.rim import SET_POINT
 
 
 @dataclass(frozen=True)

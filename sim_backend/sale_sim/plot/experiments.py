@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from sale_sim import analysis
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.snapshot import Snapshot
 from sale_sim.plot.style import PAGE_WIDTH_IN, colour, mark_set_point
-from sale_sim.settings import RunSettings
 from sale_sim.simulator import simulate
-from sale_sim.snapshot import Snapshot
 from sale_sim.topology import shape
 
 GAIN_SCALES = {"gains ÷ 5": 0.2, "the paper's gains": 1.0, "gains × 5": 5.0}

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from sale_mac.errors import InputError
-from sale_sim.files import AnyPath, RecordFile, check_output
+from sale_sim.formats.files import AnyPath, RecordFile, check_output
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and three more.
 COLOURS = (

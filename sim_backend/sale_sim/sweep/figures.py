@@ -6,9 +6,9 @@ import networkx as nx
 
 from sale_mac.version import __version__
 from sale_sim.analysis import tree_heights
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.snapshot import Snapshot
 from sale_sim.simulator import simulate
-from sale_sim.snapshot import Snapshot
 
 
 class Figures(NamedTuple):

@@ -14,8 +14,8 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
-from sale_sim.files import AnyPath, check_output
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
+from sale_sim.formats.files import AnyPath, check_output
 from sale_sim.sweep.figures import Figures
 from sale_sim.topology.write import as_spreadsheet_text
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import networkx as nx
 
 from sale_mac.errors import InputError
+from sale_sim.formats.text import read_text
 from sale_sim.topology.addresses import with_addresses
 from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list, read_edge_list
 from sale_sim.topology.examples import EXAMPLES
@@ -17,7 +18,6 @@ from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
 from sale_sim.topology.positions import read_positions
 from sale_sim.topology.table import Row, read_rows
-from sale_sim.topology.text import read_text
 
 FILE_FORMATS = ("edges", "adjlist", "matrix", "positions", "graphml", "gml")
 SUFFIX_FORMATS = {".edgelist": "edges"} | {f".{name}": name for name in FILE_FORMATS}

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from sale_mac.errors import InputError
+from sale_sim.formats.text import read_text
 from sale_sim.topology.addresses import as_address
 from sale_sim.topology.headings import MAX_TITLE_ROWS, columns_named
 from sale_sim.topology.numerals import is_number, parse_number
 from sale_sim.topology.table import quote, read_rows
-from sale_sim.topology.text import read_text
 
 
 class UserValues(NamedTuple):

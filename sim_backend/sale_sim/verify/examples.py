@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from sale_sim import analysis
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.snapshot import Snapshot
 from sale_sim.simulator import simulate
-from sale_sim.snapshot import Snapshot
 from sale_sim.topology import load_topology, shape
 from sale_sim.verify.checks import Check, at_most, near, same, within_share
 from sale_sim.verify.reference import CONVERGED_BY_FRAME

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.workers import Workers
 from sale_sim.verify import examples, reference, tables
 from sale_sim.verify.checks import Check

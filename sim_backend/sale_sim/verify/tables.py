@@ -10,7 +10,7 @@ import numpy as np
 
 from sale_mac.policies.heuristic import PERIOD_SLOTS
 from sale_sim import analysis
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
 from sale_sim.simulator import simulate
 from sale_sim.sweep.figures import Figures, Watcher
 from sale_sim.topology import load_topology, random_graph

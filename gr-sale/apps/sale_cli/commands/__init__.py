@@ -1,1 +1,1 @@
-"""One module per subcommand, named after it. Each defines a click `command`."""
+"""A module for each subcommand of `sale`, with its `command`. `main` finds them by name."""

@@ -5,10 +5,10 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options import json_option
-from sale_cli.printing import print_json, print_table
-from sale_cli.progress import progress_bar
-from sale_cli.topology_options import topology_argument
+from sale_cli.options.shared import json_option
+from sale_cli.options.topology import topology_argument
+from sale_cli.output.printing import print_json, print_table
+from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, SaleError
 from sale_sim import analysis, simulate
 from sale_sim.topology.numerals import parse_number

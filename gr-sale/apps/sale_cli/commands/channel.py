@@ -3,23 +3,23 @@ from typing import Any
 
 import click
 
-from gnuradio.sale.iq.server import IqServer
-from gnuradio.sale.lockstep.pacer import Pacer
-from gnuradio.sale.lockstep.server import LockStepServer
-from gnuradio.sale.open_channel import serve_channel
-from gnuradio.sale.packet_server import PacketServer
-from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.channels.iq.server import IqServer
+from gnuradio.sale.channels.open_channel import serve_channel
+from gnuradio.sale.channels.pacer import Pacer
+from gnuradio.sale.channels.packet.server import PacketServer
+from gnuradio.sale.net.server import LockStepServer
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 
-from sale_cli.iq_options import iq_options, open_recorders, print_sync, take_iq_settings
-from sale_cli.options import curve_option, insecure_option, json_option
-from sale_cli.printing import print_json, print_table
-from sale_cli.run_options import channel_options
+from sale_cli.options.iq import iq_options, open_recorders, print_sync, take_iq_settings
+from sale_cli.options.run import channel_options
+from sale_cli.options.shared import curve_option, insecure_option, json_option
+from sale_cli.options.topology import topology_argument
+from sale_cli.output.printing import print_json, print_table
 from sale_cli.runs import NetworkRun
-from sale_cli.topology_options import topology_argument
 from sale_mac.errors import InputError, check_range
 from sale_mac.version import __version__
-from sale_sim.run import SUMMARY_FORMAT
-from sale_sim.settings import MAX_FRAMES
+from sale_sim.engine.run import SUMMARY_FORMAT
+from sale_sim.engine.settings import MAX_FRAMES
 
 _PACKET_SLOT_TIME_S = 0.001
 

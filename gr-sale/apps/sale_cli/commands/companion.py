@@ -1,8 +1,7 @@
 import click
 
-from gnuradio.sale.companion import find_flowgraph, open_companion
-
-from sale_cli.options import require_gnuradio
+from sale_cli.install.companion import find_flowgraph, open_companion
+from sale_cli.install.diagnosis import require_gnuradio
 
 
 @click.command()

@@ -7,7 +7,7 @@ import click
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import Receiver
-from gnuradio.sale.phy.recording import Recording, open_recording
+from gnuradio.sale.recordings.reader import Recording, open_recording
 
 
 @click.command()

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from sale_sim.capture import DISSECTOR
+from sale_sim.formats.capture import DISSECTOR
 
 _PERSONAL_PLUGINS = "~/.local/lib/wireshark/plugins"
 

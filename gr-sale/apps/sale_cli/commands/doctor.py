@@ -2,10 +2,9 @@ import sys
 
 import click
 
-from gnuradio.sale.diagnosis import diagnose
-
-from sale_cli.options import json_option
-from sale_cli.printing import print_json
+from sale_cli.install.diagnosis import diagnose
+from sale_cli.options.shared import json_option
+from sale_cli.output.printing import print_json
 from sale_mac.version import __version__
 
 REPORT_FORMAT = 1

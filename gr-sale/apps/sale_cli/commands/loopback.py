@@ -4,17 +4,17 @@ from typing import Any
 
 import click
 
-from gnuradio.sale.iq.settings import IqSettings
+from gnuradio.sale.channels.iq.settings import IqSettings
 
-from sale_cli.host_options import pcap_option
-from sale_cli.iq_options import iq_options, open_recorders, print_sync, take_iq_settings
-from sale_cli.options import require_gnuradio
-from sale_cli.printing import print_summary
-from sale_cli.run_options import run_options
+from sale_cli.install.diagnosis import require_gnuradio
+from sale_cli.options.host import pcap_option
+from sale_cli.options.iq import iq_options, open_recorders, print_sync, take_iq_settings
+from sale_cli.options.run import run_options
+from sale_cli.options.topology import topology_argument
+from sale_cli.output.printing import print_summary
 from sale_cli.runs import NetworkRun
-from sale_cli.topology_options import topology_argument
-from sale_sim.capture import Capture
-from sale_sim.run import Summary
+from sale_sim.engine.run import Summary
+from sale_sim.formats.capture import Capture
 
 
 @click.command()
@@ -48,8 +48,8 @@ def command(as_json: bool, records: tuple[str, ...], pcap: str | None, **options
 
 
 def _run_on_packets(job: NetworkRun, capture: Capture | None) -> Summary:
+    from gnuradio.sale.channels.packet.server import PacketServer
     from gnuradio.sale.loopback.network import loopback_network
-    from gnuradio.sale.packet_server import PacketServer
 
     make_medium = partial(PacketServer, sniffer=capture.write_slots if capture else None)
     with loopback_network(job.world, job.settings, make_medium) as network:
@@ -59,8 +59,8 @@ def _run_on_packets(job: NetworkRun, capture: Capture | None) -> Summary:
 def _run_on_samples(
     job: NetworkRun, iq: IqSettings, records: tuple[str, ...], capture: Capture | None
 ) -> Summary:
-    from gnuradio.sale.burst_sniffer import BurstSniffer
-    from gnuradio.sale.iq.server import IqServer
+    from gnuradio.sale.channels.iq.server import IqServer
+    from gnuradio.sale.channels.iq.sniffer import BurstSniffer
     from gnuradio.sale.loopback.network import loopback_network
 
     job.config |= iq.as_config()

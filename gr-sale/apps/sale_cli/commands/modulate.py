@@ -9,11 +9,11 @@ from typing import IO
 
 import click
 
-from gnuradio.sale.phy.hex_lines import read_hex_lines
 from gnuradio.sale.phy.modulator import modulate
+from gnuradio.sale.recordings.hex_lines import read_hex_lines
 
 from sale_mac.errors import InputError, check_range
-from sale_sim.files import check_output
+from sale_sim.formats.files import check_output
 
 _MAX_GAP_SAMPLES = 10**8
 _SAMPLE_BYTES = 8

@@ -10,14 +10,14 @@ from rich.table import Table
 from gnuradio.sale.monitor.listener import Listener
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 from gnuradio.sale.monitor.roster import DEFAULT_QUIET_AFTER_S, Roster
-from gnuradio.sale.sockets import Access
+from gnuradio.sale.net.sockets import Access
 
-from sale_cli.monitor_table import monitor_table
-from sale_cli.options import curve_option, insecure_option, json_option
-from sale_cli.printing import print_json
+from sale_cli.options.shared import curve_option, insecure_option, json_option
+from sale_cli.output.monitor_table import monitor_table
+from sale_cli.output.printing import print_json
 from sale_mac.errors import check_range
 from sale_mac.version import __version__
-from sale_sim.run import SUMMARY_FORMAT
+from sale_sim.engine.run import SUMMARY_FORMAT
 from sale_sim.trace import TraceWriter
 
 _REDRAW_EVERY_S = 0.5

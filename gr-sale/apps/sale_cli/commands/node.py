@@ -8,17 +8,17 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from gnuradio.sale.node_settings import NodeSettings
-from gnuradio.sale.slot_plan import plan_slots
+from gnuradio.sale.node.settings import NodeSettings
+from gnuradio.sale.radios.usrp.settings import plan_slots
 
-from sale_cli.host_options import take_host_settings
-from sale_cli.node_options import NEEDS, node_options
-from sale_cli.node_report import Progress, describe_slots, print_result
-from sale_cli.options import require_gnuradio
-from sale_cli.testbed_file import read_testbed
+from sale_cli.install.diagnosis import require_gnuradio
+from sale_cli.options.host import take_host_settings
+from sale_cli.options.node import NEEDS, node_options
+from sale_cli.options.testbed_file import read_testbed
+from sale_cli.output.node_report import Progress, describe_slots, print_result
 from sale_mac.errors import InputError
 from sale_mac.health import Condition
-from sale_sim.files import check_output
+from sale_sim.formats.files import check_output
 from sale_sim.trace import TraceWriter
 
 
@@ -73,7 +73,7 @@ def _check_outputs(trace_file: str | None, settings: NodeSettings, testbed: Path
 def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     plan = plan_slots(settings)
     require_gnuradio()
-    from gnuradio.sale.node_flowgraph import NodeFlowgraph, as_run
+    from gnuradio.sale.node.flowgraph import NodeFlowgraph, as_run
 
     # A dropped ssh session must switch the transmitter off as SIGTERM does, unless under nohup.
     if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:

@@ -4,12 +4,12 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options import Command, frame_slots_option, group_options
-from sale_cli.progress import progress_bar
-from sale_cli.topology_options import pop_reading_options, reading_options, topology_argument
+from sale_cli.options.shared import Command, frame_slots_option, group_options
+from sale_cli.options.topology import pop_reading_options, reading_options, topology_argument
+from sale_cli.output.progress import progress_bar
 from sale_mac.policies import POLICIES
 from sale_sim import simulate
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
 from sale_sim.topology import load_topology
 from sale_sim.trace import read_trace
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import click
 
-from gnuradio.sale.node_settings import NodeSettings
+from gnuradio.sale.node.settings import NodeSettings
 
 from sale_cli.commands import node
-from sale_cli.node_options import NEEDS
-from sale_cli.options import json_option, require_gnuradio
-from sale_cli.selftest_report import node_flags, print_report
+from sale_cli.install.diagnosis import require_gnuradio
+from sale_cli.options.node import NEEDS
+from sale_cli.options.shared import json_option
+from sale_cli.output.selftest_report import node_flags, print_report
 from sale_mac.errors import InputError
 
 _SEARCHED = "For usrp, searched for unless given."

@@ -2,12 +2,12 @@ from typing import Any
 
 import click
 
-from sale_cli.load_options import load_options, print_traffic, take_load
-from sale_cli.printing import print_summary
-from sale_cli.run_options import run_options
+from sale_cli.options.load import load_options, print_traffic, take_load
+from sale_cli.options.run import run_options
+from sale_cli.options.topology import topology_argument
+from sale_cli.output.printing import print_summary
 from sale_cli.runs import NetworkRun
-from sale_cli.topology_options import topology_argument
-from sale_sim.header_network import HeaderNetwork
+from sale_sim.engine.header_network import HeaderNetwork
 from sale_sim.load import LoadedNetwork
 
 

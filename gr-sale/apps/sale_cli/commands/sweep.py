@@ -7,14 +7,14 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options import frame_slots_option, json_option
-from sale_cli.printing import print_json
-from sale_cli.progress import progress_bar
-from sale_cli.topology_options import pop_reading_options, reading_options
+from sale_cli.options.shared import frame_slots_option, json_option
+from sale_cli.options.topology import pop_reading_options, reading_options
+from sale_cli.output.printing import print_json
+from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, check_range
 from sale_mac.policies import POLICIES
 from sale_mac.version import __version__
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.results import RESULTS_FORMAT, ResultsFile, Run, plan_runs
 from sale_sim.sweep.runner import sweep
 from sale_sim.sweep.workers import dask_workers, local_workers

@@ -5,9 +5,9 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options import group_options
-from sale_cli.topology_options import topology_argument
-from sale_sim.files import RecordFile
+from sale_cli.options.shared import group_options
+from sale_cli.options.topology import topology_argument
+from sale_sim.formats.files import RecordFile
 from sale_sim.topology import FILE_FORMATS, format_topology, random_graph, shape
 from sale_sim.topology.geometry import PAPER_RANGE
 from sale_sim.topology.load import SUFFIX_FORMATS

@@ -2,12 +2,12 @@ from collections.abc import Sequence
 
 import click
 
-from sale_cli.options import json_option
-from sale_cli.printing import print_json
-from sale_cli.progress import progress_bar
+from sale_cli.options.shared import json_option
+from sale_cli.output.printing import print_json
+from sale_cli.output.progress import progress_bar
 from sale_mac.errors import SaleError, check_range
 from sale_mac.version import __version__
-from sale_sim.settings import RunSettings
+from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.workers import local_workers
 from sale_sim.verify.checks import Check
 from sale_sim.verify.plan import FULL_GRAPHS, PARTS, carry_out, plan

@@ -1,1 +1,1 @@
-"""One block per module, named like its class."""
+"""The public blocks, each in a file of its name. `gnuradio.sale` lists them, and loads each."""

@@ -4,8 +4,8 @@ from gnuradio import gr
 from gnuradio.sale.blocks.burst_receiver import burst_receiver
 from gnuradio.sale.blocks.burst_transmitter import burst_transmitter
 from gnuradio.sale.blocks.slot_timer import slot_timer
-from gnuradio.sale.hier_block import HierBlock
 from gnuradio.sale.phy.slot_fit import fit_guard_s
+from gnuradio.sale.runtime.hier_block import HierBlock
 
 from sale_mac.packet import DEFAULT_PACKET_BYTES
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from gnuradio.sale import control_messages, messages
-from gnuradio.sale.mac_block import MacBlock
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import MalformedMessage, Pmt, control
+from gnuradio.sale.runtime.mac_block import MacBlock
 
 from sale_mac.policies import make_policy
+from sale_mac.policies.interface import FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import FrameReport
 
 
 class aloha_mac(MacBlock):
@@ -35,11 +35,11 @@ class aloha_mac(MacBlock):
         if self._policy:
             self.adopt(self._policy.update(report))
         else:
-            self.publish("report", messages.to_pmt(control_messages.report_fields(report)))
+            self.publish("report", messages.to_pmt(control.report_fields(report)))
 
     def _on_decision(self, message: Pmt) -> None:
         try:
-            decision = control_messages.read_decision(messages.read_dict(message))
+            decision = control.read_decision(messages.read_dict(message))
         except MalformedMessage:
             self.keep_decision()
             raise

@@ -8,9 +8,8 @@ import numpy as np
 
 import pmt
 from gnuradio import gr
-from gnuradio.sale import air_messages
-from gnuradio.sale.air_messages import RX_TIME, TURN_SAMPLES, Report
-from gnuradio.sale.messages import BYTES, MalformedMessage, Pmt, make_vector, read_dict
+from gnuradio.sale.messages import MalformedMessage, Pmt, air, read_dict, vectors
+from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, Report
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
@@ -84,7 +83,7 @@ class burst_receiver(gr.sync_block):
             self._turn_samples = min(max(pmt.to_long(value), 0), _MAX_WAITING_SAMPLES)
         elif pmt.eq(key, RX_TIME):
             try:
-                self._set_time(air_messages.read_time(value))
+                self._set_time(air.read_time(value))
             except MalformedMessage as error:
                 _log.warning("burst_receiver: ignored an rx_time tag: %s", error)
 
@@ -126,13 +125,13 @@ class burst_receiver(gr.sync_block):
         floor_dbfs = round(10 * math.log10(floor), 1) if floor else None
         sensed = Sensed(busy, bursts, clipped, reception.carrier)
         report = Report(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
-        self.message_port_pub(_REPORTS, air_messages.make_report(report))
+        self.message_port_pub(_REPORTS, air.make_report(report))
 
     def _own_samples(self, from_ns: int) -> list[tuple[int, int]]:
         """The spans in which this radio sends, of those that have not ended by the given time."""
         while (message := self.delete_head_nowait(_SENDING)) is not None:
             try:
-                self._own_ns += air_messages.read_spans(read_dict(message), "sending_ns")
+                self._own_ns += air.read_spans(read_dict(message), "sending_ns")
             except MalformedMessage as error:
                 _log.warning("burst_receiver: dropped a message on sending: %s", error)
         # A clock that was set back leaves spans that are further ahead than any lead time.
@@ -147,8 +146,8 @@ class burst_receiver(gr.sync_block):
         offset_hz = pmt.from_double(packet.carrier_offset * self._samp_rate)
         meta = pmt.acons(_CARRIER_OFFSET, offset_hz, pmt.PMT_NIL)
         meta = pmt.acons(_SNR, pmt.from_double(packet.snr_db), meta)
-        meta = pmt.acons(RX_TIME, air_messages.make_time(self._time_ns(packet.start_sample)), meta)
-        return pmt.cons(meta, make_vector(BYTES, len(packet.payload), packet.payload))
+        meta = pmt.acons(RX_TIME, air.make_time(self._time_ns(packet.start_sample)), meta)
+        return pmt.cons(meta, vectors.make_bytes(packet.payload))
 
     def _time_ns(self, sample: float) -> int:
         return self._tag_ns + round(sample * NS_PER_S / self._samp_rate)

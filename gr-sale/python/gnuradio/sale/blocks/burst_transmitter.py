@@ -3,11 +3,11 @@
 import numpy as np
 
 import pmt
-from gnuradio.sale import air_messages, messages
-from gnuradio.sale.message_block import MessageBlock
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES
 from gnuradio.sale.phy.modulator import modulate
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 
 class burst_transmitter(MessageBlock):
@@ -23,8 +23,8 @@ class burst_transmitter(MessageBlock):
         payload, meta = messages.read_pdu(message)
         if 1 <= len(payload) <= MAX_PAYLOAD_BYTES:
             samples = modulate(payload, self._fec)
-        elif not payload and air_messages.END_OF_TURN in meta:
+        elif not payload and air.END_OF_TURN in meta:
             samples = np.zeros(0, np.complex64)
         else:
             raise MalformedMessage(f"a burst holds 1 to {MAX_PAYLOAD_BYTES} bytes: {len(payload)}")
-        self.publish("bursts", air_messages.make_sample_pdu(samples, pmt.car(message)))
+        self.publish("bursts", air.make_sample_pdu(samples, pmt.car(message)))

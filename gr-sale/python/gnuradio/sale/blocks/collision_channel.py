@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import networkx as nx
 
 from gnuradio.sale import messages
-from gnuradio.sale.lockstep.pacer import Pacer
-from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.errors import InputError, check_range
-from sale_sim.packet_network import Bursts, PacketChannel, Reception
-from sale_sim.world import World
+from sale_sim.engine.packet_network import Bursts, PacketChannel, Reception
+from sale_sim.engine.world import World
 
 MAX_NODES = 32
 _EXCHANGE_SLOTS = 25

@@ -1,13 +1,13 @@
 """Discovery, election and leadership validation, as a block."""
 
-from gnuradio.sale import control_messages, messages
-from gnuradio.sale.messages import Pmt
-from gnuradio.sale.step_block import StepBlock
+from gnuradio.sale import messages
+from gnuradio.sale.messages import Pmt, control
+from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.election import Election
 from sale_mac.errors import check_range
 from sale_mac.packet import MAX_ADDRESS
 from sale_mac.policies.settings import PolicySettings
+from sale_mac.policies.steps.election import Election
 
 
 class election(StepBlock):
@@ -19,5 +19,5 @@ class election(StepBlock):
         self._election = Election(address, PolicySettings(set_point=set_point).set_point)
 
     def answer(self, question: Pmt) -> Pmt:
-        standing = self._election.update(control_messages.read_report(messages.read_dict(question)))
-        return messages.to_pmt(control_messages.standing_fields(standing))
+        standing = self._election.update(control.read_report(messages.read_dict(question)))
+        return messages.to_pmt(control.standing_fields(standing))

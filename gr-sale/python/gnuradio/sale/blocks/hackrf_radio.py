@@ -6,16 +6,15 @@ from collections import deque
 import numpy as np
 
 from gnuradio import gr
-from gnuradio.sale import air_messages
-from gnuradio.sale.hier_block import HierBlock
-from gnuradio.sale.message_block import MessageBlock
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.gain_advice import advise_hackrf
-from gnuradio.sale.radios.hackrf_device import Encoded, HackrfDevice
-from gnuradio.sale.radios.hackrf_gains import HackrfGains
-from gnuradio.sale.radios.hackrf_source import HackrfSource
-from gnuradio.sale.radios.hackrf_timing import HackrfTiming
+from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice
+from gnuradio.sale.radios.hackrf.settings import HackrfGains
+from gnuradio.sale.radios.hackrf.source import HackrfSource
+from gnuradio.sale.radios.hackrf.timing import HackrfTiming
+from gnuradio.sale.runtime.hier_block import HierBlock
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.sync import NS_PER_S
 
@@ -73,7 +72,7 @@ class _Inbox(MessageBlock):
     def _on_burst(self, message: Pmt) -> None:
         due_ns = ports.read_burst_time(message)
         ports.check_lead(due_ns - time.monotonic_ns())
-        samples, _ = air_messages.read_sample_pdu(message)
+        samples, _ = air.read_sample_pdu(message)
         if len(self.bursts) >= _MAX_WAITING_BURSTS or not np.isfinite(samples).all():
             raise MalformedMessage("a burst is not finite, or one too many")
         if not self._receive_only:

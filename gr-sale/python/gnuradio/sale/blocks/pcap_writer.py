@@ -3,10 +3,10 @@
 import time
 
 from gnuradio.sale import messages
-from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
+from gnuradio.sale.runtime.message_block import MessageBlock
 
-from sale_sim.capture import Capture
+from sale_sim.formats.capture import Capture
 
 
 class pcap_writer(MessageBlock):

@@ -1,11 +1,11 @@
 """The PI controller, as a block."""
 
-from gnuradio.sale import control_messages, messages
-from gnuradio.sale.messages import Pmt
-from gnuradio.sale.step_block import StepBlock
+from gnuradio.sale import messages
+from gnuradio.sale.messages import Pmt, control
+from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.controller import Controller
 from sale_mac.policies.settings import PolicySettings
+from sale_mac.policies.steps.controller import Controller
 
 
 class pi_controller(StepBlock):
@@ -23,6 +23,6 @@ class pi_controller(StepBlock):
 
     def answer(self, question: Pmt) -> Pmt:
         fields = messages.read_dict(question)
-        standing, rim = control_messages.read_standing(fields), control_messages.read_rim(fields)
+        standing, rim = control.read_standing(fields), control.read_rim(fields)
         decision = self._controller.update(standing, rim)
-        return messages.to_pmt(control_messages.decision_fields(decision))
+        return messages.to_pmt(control.decision_fields(decision))

@@ -1,11 +1,11 @@
 """The radio intensity metric, as a block."""
 
 import pmt
-from gnuradio.sale import control_messages, messages
-from gnuradio.sale.messages import Pmt
-from gnuradio.sale.step_block import StepBlock
+from gnuradio.sale import messages
+from gnuradio.sale.messages import Pmt, control
+from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.rim import radio_intensity
+from sale_mac.policies.steps.rim import radio_intensity
 
 
 class rim(StepBlock):
@@ -15,6 +15,6 @@ class rim(StepBlock):
         super().__init__("rim", "standing", "measurement")
 
     def answer(self, question: Pmt) -> Pmt:
-        standing = control_messages.read_standing(messages.read_dict(question))
+        standing = control.read_standing(messages.read_dict(question))
         intensity = pmt.from_double(radio_intensity(standing.own_map, standing.neighbour_maps))
         return pmt.dict_add(question, pmt.intern("rim"), intensity)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from gnuradio.sale.mac_block import MacBlock
+from gnuradio.sale.runtime.mac_block import MacBlock
 
 from sale_mac.policies import make_policy
+from sale_mac.policies.interface import FrameReport
 from sale_mac.policies.settings import PolicySettings
-from sale_mac.policy import FrameReport
 
 
 class sale_mac(MacBlock):

@@ -3,15 +3,15 @@
 import time
 
 import pmt
-from gnuradio.sale import air_messages, messages
-from gnuradio.sale.keys import read_key
-from gnuradio.sale.message_block import MessageBlock
-from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale import messages
+from gnuradio.sale.messages import MalformedMessage, Pmt, Tick, air
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.errors import check_range
 from sale_mac.gate import Gate
 from sale_mac.packet import MAX_ADDRESS, PacketCodec
 from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Timeline, Tracker
+from sale_sim.formats.keys import read_key
 
 _SLOT = pmt.intern("slot")
 
@@ -67,7 +67,7 @@ class slot_timer(MessageBlock):
         host_ns = status.pop("host_time_ns", time.monotonic_ns())
         host_ns = messages.number("host_time_ns", host_ns, int, 0, time.monotonic_ns())
         if "now" in status:
-            self._radio_minus_host_ns = air_messages.read_time(status["now"]) - host_ns
+            self._radio_minus_host_ns = air.read_time(status["now"]) - host_ns
         self._radio_counters |= {key: value for key, value in status.items() if type(value) is int}
         if "now" in status:
             self._tick()
@@ -76,7 +76,7 @@ class slot_timer(MessageBlock):
         if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
             self._on_packet(message)
             return
-        report = air_messages.read_report(message)
+        report = air.read_report(message)
         self._tracker.start(report.start_ns)
         self._listened_ns = report.end_ns
         self._idle.listened((report.start_ns, report.end_ns), report.sensed)
@@ -87,12 +87,12 @@ class slot_timer(MessageBlock):
 
     def _on_packet(self, message: Pmt) -> None:
         data, meta = messages.read_pdu(message)
-        arrival_ns = air_messages.read_time(meta.get("rx_time"))
+        arrival_ns = air.read_time(meta.get("rx_time"))
         packet = self._gate.admit(data)
         if packet and self._planner.is_recent(arrival_ns):
             self._tracker.observe(arrival_ns, packet.slot)
         slot = pmt.from_long(self._timeline.slot_of_burst(arrival_ns) % 2**32)
-        self.publish("to_mac", air_messages.with_entry(message, _SLOT, slot))
+        self.publish("to_mac", air.with_entry(message, _SLOT, slot))
 
     def _tick(self) -> bool:
         now_ns = self._now_ns()
@@ -122,9 +122,9 @@ class slot_timer(MessageBlock):
                 sending += [burst_ns - self._timeline.guard_ns, burst_ns + self._timeline.slot_ns]
                 pdu, when = (
                     messages.make_pdu(packet, {"slot": slot}),
-                    air_messages.make_time(burst_ns),
+                    air.make_time(burst_ns),
                 )
-                self.publish("to_phy", air_messages.with_entry(pdu, air_messages.TX_TIME, when))
+                self.publish("to_phy", air.with_entry(pdu, air.TX_TIME, when))
         if sending:
             self.publish("sending", messages.to_pmt({"sending_ns": sending}))
         self._end_turn()
@@ -132,7 +132,7 @@ class slot_timer(MessageBlock):
     def _end_turn(self) -> None:
         if self._turn_is_open:
             self._turn_is_open = False
-            meta = {air_messages.END_OF_TURN: self._planner.planned_slots}
+            meta = {air.END_OF_TURN: self._planner.planned_slots}
             self.publish("to_phy", messages.make_pdu(b"", meta))
 
 

@@ -5,10 +5,10 @@ import json
 import zmq
 
 from gnuradio.sale import messages
-from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR, MAX_REPORT_BYTES
-from gnuradio.sale.sockets import Access, Connection
+from gnuradio.sale.net.sockets import Access, Connection
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.errors import SaleError
 

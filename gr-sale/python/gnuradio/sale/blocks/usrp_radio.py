@@ -1,13 +1,14 @@
 """A USRP as a radio end, on gr-uhd's own source and sink."""
 
 from gnuradio import gr, pdu
-from gnuradio.sale.hier_block import HierBlock
-from gnuradio.sale.radios import buffers, usrp_device
 from gnuradio.sale.radios.gain_advice import advise_usrp
 from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES, require_frequency
-from gnuradio.sale.radios.usrp_clock import set_clock
-from gnuradio.sale.radios.usrp_gate import UsrpGate
-from gnuradio.sale.radios.usrp_padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, Padder
+from gnuradio.sale.radios.usrp import device
+from gnuradio.sale.radios.usrp.clock import set_clock
+from gnuradio.sale.radios.usrp.gate import UsrpGate
+from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, Padder
+from gnuradio.sale.runtime import buffers
+from gnuradio.sale.runtime.hier_block import HierBlock
 
 # Passing on each packet as it comes would wake Python a thousand times a second or more.
 _RECEIVE_BATCH_S = 0.02
@@ -39,18 +40,18 @@ class usrp_radio(HierBlock):
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
         require_frequency(freq)
         padder = Padder(samp_rate, lead_in_s)
-        source = usrp_device.open_source(args)
-        usrp_device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
+        source = device.open_source(args)
+        device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
         source.set_max_noutput_items(round(_RECEIVE_BATCH_S * samp_rate))
         buffers.reserve(source, round(_RECEIVE_BUFFER_S * samp_rate))
         buffered, sink = [source], None
         if not receive_only:
-            sink = usrp_device.open_sink(args)
-            usrp_device.tune(sink, "transmit", freq, samp_rate, tx_gain_db, tx_antenna)
-            if tx_gain_db in (None, (tx_gains := usrp_device.gain_range(sink)).lowest_db):
-                advise_usrp(tx_gains, usrp_device.gain_range(source))
-            to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, usrp_device.LENGTH_TAG)
+            sink = device.open_sink(args)
+            device.tune(sink, "transmit", freq, samp_rate, tx_gain_db, tx_antenna)
+            if tx_gain_db in (None, (tx_gains := device.gain_range(sink)).lowest_db):
+                advise_usrp(tx_gains, device.gain_range(source))
+            to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, device.LENGTH_TAG)
             # A burst is written whole, and a block may fill only half of its buffer at once.
             longest = padder.lead_in_samples + MAX_BURST_SAMPLES + TAIL_SAMPLES
             buffers.reserve(to_stream, 2 * longest)

@@ -7,15 +7,15 @@ import numpy as np
 
 import pmt
 from gnuradio import gr
-from gnuradio.sale import air_messages, messages
-from gnuradio.sale.air_messages import END_OF_TURN, RX_TIME, TURN_SAMPLES
-from gnuradio.sale.hier_block import HierBlock
-from gnuradio.sale.iq.turns import MAX_ANSWER_BURSTS, Answer, Turn, is_sendable
-from gnuradio.sale.lockstep.client import LockStepClient
-from gnuradio.sale.message_block import MessageBlock
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale import messages
+from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, Turn, is_sendable
+from gnuradio.sale.messages import MalformedMessage, Pmt, air
+from gnuradio.sale.messages.air import END_OF_TURN, RX_TIME, TURN_SAMPLES
+from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.runtime.hier_block import HierBlock
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.errors import InputError
 
@@ -64,7 +64,7 @@ class _TurnSource(gr.sync_block):
             except queue.Empty:
                 return 0
             self._unsent, offset = turn.samples, self.nitems_written(0)
-            self.add_item_tag(0, offset, RX_TIME, air_messages.make_time(turn.time_ns))
+            self.add_item_tag(0, offset, RX_TIME, air.make_time(turn.time_ns))
             self.add_item_tag(0, offset, TURN_SAMPLES, pmt.from_long(len(turn.samples)))
         count = min(len(output_items[0]), len(self._unsent))
         output_items[0][:count], self._unsent = self._unsent[:count], self._unsent[count:]
@@ -118,12 +118,12 @@ class _Exchange(MessageBlock):
             self._client.answer(Answer().encode())
 
     def _on_burst(self, message: Pmt) -> None:
-        samples, meta = air_messages.read_sample_pdu(message)
+        samples, meta = air.read_sample_pdu(message)
         if END_OF_TURN in meta:
             slots = messages.number(END_OF_TURN, meta[END_OF_TURN], int, 0, messages.MAX_SLOT)
             bursts, self._bursts = self._bursts, []
             self._client.answer(Answer(slots, bursts).encode())
         elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:
-            self._bursts.append((air_messages.read_time(meta.get("tx_time")), samples))
+            self._bursts.append((air.read_time(meta.get("tx_time")), samples))
         else:
             raise MalformedMessage("a burst is empty, too long, not finite or one too many")

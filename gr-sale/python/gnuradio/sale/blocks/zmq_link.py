@@ -1,11 +1,11 @@
 """Joins a MAC to the ZMQ collision channel, in place of a PHY and a radio."""
 
 from gnuradio.sale import messages
-from gnuradio.sale.lockstep.client import LockStepClient
-from gnuradio.sale.message_block import MessageBlock
+from gnuradio.sale.channels.packet.turns import Turn, encode_bursts
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
-from gnuradio.sale.packet_turns import Turn, encode_bursts
-from gnuradio.sale.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.runtime.message_block import MessageBlock
 
 from sale_mac.packet import MAX_PACKET_BYTES
 

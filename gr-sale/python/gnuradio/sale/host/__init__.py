@@ -1,1 +1,7 @@
-"""How programs on the host reach the MAC: a TUN interface, or UDP ports."""
+"""The host's side of a node: its IP and UDP traffic.
+
+settings    `HostSettings`
+subnet      `Subnet`: which address is which node
+tun         `open_tun`
+port_block  `PortBlock`: trades PDUs with a file descriptor
+"""

@@ -9,9 +9,9 @@ import time
 from functools import partial
 
 from gnuradio.sale import messages
-from gnuradio.sale.message_block import MessageBlock
 from gnuradio.sale.messages import Pmt
-from gnuradio.sale.worker import Worker
+from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.worker import Worker
 
 from sale_mac.errors import SaleError
 

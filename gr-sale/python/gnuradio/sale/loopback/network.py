@@ -7,14 +7,14 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from gnuradio.sale.lockstep.server import LockStepServer, Medium
+from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
-from gnuradio.sale.packet_server import PacketServer
+from gnuradio.sale.net.server import LockStepServer, Medium
 
 from sale_mac.errors import InputError
-from sale_sim.run import FrameResult
-from sale_sim.settings import RunSettings
-from sale_sim.world import Turnover, World
+from sale_sim.engine.run import FrameResult
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import Turnover, World
 
 MAX_NODES = 128
 """Each is a process of about 50 MB."""
@@ -62,7 +62,7 @@ def loopback_network(
     make_medium: Callable[[LockStepServer, World, RunSettings], SomeMedium] = PacketServer,  # type: ignore[assignment]
     air_options: Mapping[str, Any] | None = None,
 ) -> Iterator[LoopbackNetwork[SomeMedium]]:
-    """A network for `sale_sim.run.run`. Leaving the block, however it happens, ends it all.
+    """A network for `sale_sim.engine.run.run`. Leaving the block, however it happens, ends it all.
 
     With `air_options`, each node has an `air_interface` made from them, and trades samples.
     """

@@ -10,7 +10,7 @@ from typing import Any
 
 from gnuradio import gr, sale
 from gnuradio.sale.messages import Pmt, read_entries
-from gnuradio.sale.running import StatisticsTap, run_flowgraph
+from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
 
 from sale_mac.errors import SaleError
 

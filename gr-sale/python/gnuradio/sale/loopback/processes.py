@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sale_mac.errors import SaleError
-from sale_mac.policy import Decision
+from sale_mac.policies.interface import Decision
 
 NODE_TIMEOUT_S = 30.0
 """How long a node may be silent before it counts as hung. It is generous to a busy machine."""

@@ -8,7 +8,7 @@ import zmq
 
 from gnuradio.sale.monitor.reports import MAX_REPORT_BYTES, Report
 from gnuradio.sale.monitor.roster import Roster
-from gnuradio.sale.sockets import LOCAL_ONLY, Access, Connection
+from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection
 
 _QUEUE_REPORTS = 1000
 

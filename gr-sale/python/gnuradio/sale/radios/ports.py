@@ -3,8 +3,8 @@
 from collections import Counter
 
 import pmt
-from gnuradio.sale import air_messages, messages
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import MalformedMessage, Pmt, air
 
 from sale_mac.errors import InputError
 
@@ -30,7 +30,7 @@ def read_burst_time(message: Pmt) -> int:
         and 0 < pmt.length(pmt.cdr(message)) <= MAX_BURST_SAMPLES
     ):
         raise MalformedMessage(f"expected a PDU of 1 to {MAX_BURST_SAMPLES} complex samples")
-    return air_messages.read_time(pmt.dict_ref(pmt.car(message), air_messages.TX_TIME, pmt.PMT_NIL))
+    return air.read_time(pmt.dict_ref(pmt.car(message), air.TX_TIME, pmt.PMT_NIL))
 
 
 def check_lead(lead_ns: int) -> None:
@@ -41,4 +41,4 @@ def check_lead(lead_ns: int) -> None:
 def make_status(device_ns: int, host_ns: int, faults: Counter[str]) -> Pmt:
     """The device's clock at an instant of the host's monotonic clock, and the counts of faults."""
     fields = {"host_time_ns": host_ns} | dict.fromkeys(_COUNTERS, 0) | dict(faults)
-    return pmt.dict_add(messages.to_pmt(fields), _NOW, air_messages.make_time(device_ns))
+    return pmt.dict_add(messages.to_pmt(fields), _NOW, air.make_time(device_ns))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gnuradio.sale.blocks.hackrf_radio import hackrf_radio
-from gnuradio.sale.radios.hackrf_gains import HackrfGains
+from gnuradio.sale.radios.hackrf.settings import HackrfGains
 from gnuradio.sale.selftest.bench import Bench
 from gnuradio.sale.selftest.judge_bursts import judge_timing
 from gnuradio.sale.selftest.judge_reception import (

@@ -9,10 +9,10 @@ import numpy as np
 
 import pmt
 from gnuradio import gr
-from gnuradio.sale import air_messages, messages
-from gnuradio.sale.message_block import MessageBlock
-from gnuradio.sale.messages import Pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import Pmt, air
 from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.runtime.message_block import MessageBlock
 from gnuradio.sale.selftest.tape import Tape
 
 from sale_mac.sync import NS_PER_S
@@ -40,12 +40,12 @@ class Meter(gr.sync_block):
     def work(self, input_items: Sequence[Samples], _output_items: object) -> int:
         samples, first, host_s = input_items[0], self.nitems_read(0), time.monotonic()
         try:
-            tags = self.get_tags_in_window(0, 0, len(samples), air_messages.RX_TIME)
+            tags = self.get_tags_in_window(0, 0, len(samples), air.RX_TIME)
             for tag in sorted(tags, key=lambda tag: tag.offset):
                 if tag.offset > first:
                     samples = samples[: tag.offset - first]
                     break
-                self._tag_ns, self._tag_offset = air_messages.read_time(tag.value), first
+                self._tag_ns, self._tag_offset = air.read_time(tag.value), first
             since_ns = round((first - self._tag_offset) * NS_PER_S / self._samp_rate)
             with self._lock:
                 if self._tape:
@@ -71,12 +71,12 @@ class Console(MessageBlock):
         return time.monotonic_ns() + self._device_minus_host_ns
 
     def send(self, burst: Samples, due_ns: int) -> None:
-        meta = pmt.dict_add(pmt.make_dict(), air_messages.TX_TIME, air_messages.make_time(due_ns))
-        self.publish("bursts", air_messages.make_sample_pdu(burst, meta))
+        meta = pmt.dict_add(pmt.make_dict(), air.TX_TIME, air.make_time(due_ns))
+        self.publish("bursts", air.make_sample_pdu(burst, meta))
 
     def _on_status(self, message: Pmt) -> None:
         fields = messages.read_dict(message)
-        device_ns = air_messages.read_time(pmt.dict_ref(message, _NOW, pmt.PMT_NIL))
+        device_ns = air.read_time(pmt.dict_ref(message, _NOW, pmt.PMT_NIL))
         self._device_minus_host_ns = device_ns - fields["host_time_ns"]
         self.faults = Counter({name: fields.get(name, 0) for name in _COUNTERS})
         self.reports += 1

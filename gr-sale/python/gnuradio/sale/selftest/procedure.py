@@ -5,11 +5,11 @@ import time
 from dataclasses import replace
 
 from gnuradio import gr
-from gnuradio.sale.node_settings import NodeSettings
+from gnuradio.sale.node.settings import NodeSettings
+from gnuradio.sale.radios.usrp.settings import plan_slots
 from gnuradio.sale.selftest.bench import OutOfTime
 from gnuradio.sale.selftest.report import CHECKS, Report, Verdict
 from gnuradio.sale.selftest.request import Request
-from gnuradio.sale.slot_plan import plan_slots
 
 from sale_mac.errors import InputError, SaleError
 from sale_mac.packet import PacketCodec

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio.sale.node_settings import NodeSettings
+from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.phy.slot_fit import burst_time_s
-from gnuradio.sale.radios import usrp_padding
-from gnuradio.sale.slot_plan import SlotPlan
+from gnuradio.sale.radios.usrp import padding
+from gnuradio.sale.radios.usrp.settings import SlotPlan
 
 LISTEN_S = 3.0
 NOT_ASKED = "it needs --transmit"
@@ -32,9 +32,9 @@ class Request:
     def slot_for(self, lead_in_s: float) -> dict[str, float]:
         """The setting of a longer slot, if a USRP's lead-in does not fit in the planned one."""
         samp_rate = self.settings.samp_rate
-        if lead_in_s <= usrp_padding.longest_lead_in_s(self.guard_s, samp_rate):
+        if lead_in_s <= padding.longest_lead_in_s(self.guard_s, samp_rate):
             return {}
-        lacking_s = usrp_padding.least_guard_s(lead_in_s, samp_rate) - self.guard_s
+        lacking_s = padding.least_guard_s(lead_in_s, samp_rate) - self.guard_s
         steps = (self.plan.slot_time_s + lacking_s) // _SLOT_STEP_S + 1
         return {"slot_time_s": round(steps * _SLOT_STEP_S, 9)}
 

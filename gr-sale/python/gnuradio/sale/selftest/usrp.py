@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from gnuradio import uhd
 from gnuradio.sale.blocks.usrp_radio import usrp_radio
-from gnuradio.sale.radios import usrp_device
 from gnuradio.sale.radios.gain_advice import GainRange
+from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
 from gnuradio.sale.selftest.bench import Bench
 from gnuradio.sale.selftest.readings import Listening, Setting, Trial
@@ -41,12 +41,12 @@ def _open(request: Request, report: Report) -> usrp_radio:
     """Check the references first, so that the rest can go on without one that is missing."""
     settings = request.settings
     # While this is open, UHD need not find and start the device again for the radio block.
-    probe = usrp_device.open_source(settings.args or "")
+    probe = device.open_source(settings.args or "")
     report.checks["device"] = usrp_probe.describe(probe)
     # Bad input must not have to wait for a lock.
     antenna = settings.rx_antenna or "TX/RX"
     tuning = request.given("freq", "samp_rate")
-    usrp_device.tune(probe, "receive", gain_db=settings.rx_gain_db, antenna=antenna, **tuning)
+    device.tune(probe, "receive", gain_db=settings.rx_gain_db, antenna=antenna, **tuning)
     report.checks["references"] = usrp_probe.check_references(probe, settings.sync)
     _log.addFilter(_is_not_gain_advice)
     try:
@@ -65,7 +65,7 @@ def _is_not_gain_advice(record: logging.LogRecord) -> bool:
 def _tx_gains(radio: usrp_radio, request: Request) -> GainRange:
     if (given_db := request.settings.tx_gain_db) is not None:
         return GainRange(given_db, given_db)
-    gains = usrp_device.gain_range(radio.sink)
+    gains = device.gain_range(radio.sink)
     if request.max_tx_gain_db is None:
         return gains
     check_range("the highest transmit gain to try", request.max_tx_gain_db, *gains)
@@ -81,7 +81,7 @@ def _check_reception(
 
     first = usrp_probe.read_clock(radio.source)
     if (gain_db := request.settings.rx_gain_db) is None:
-        gains = usrp_device.gain_range(radio.source)
+        gains = device.gain_range(radio.source)
         gain_db = search.find_rx_gain(listen_at, radio.source.get_gain(), gains)
         report.found["rx_gain_db"] = gain_db
     before = bench.faults
@@ -108,7 +108,7 @@ def _check_bursts(
 
     settings = request.settings
     if settings.rx_gain_db is None:
-        rx = GainRange(usrp_device.gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
+        rx = GainRange(device.gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
     else:
         rx = GainRange(settings.rx_gain_db, settings.rx_gain_db)
     given = settings.lead_in_s is not None
@@ -118,7 +118,7 @@ def _check_bursts(
     finally:
         # The device keeps its gain for whichever program opens it next.
         with suppress(RuntimeError):
-            radio.sink.set_gain(usrp_device.gain_range(radio.sink).lowest_db)
+            radio.sink.set_gain(device.gain_range(radio.sink).lowest_db)
     overflows = report.checks["overflows"]
     report.checks["overflows"] = judge_reception.add_overflows(overflows, found.trials)
     report.checks["timed_bursts"] = judge_bursts.judge_timing(found.trials, request.guard_s)

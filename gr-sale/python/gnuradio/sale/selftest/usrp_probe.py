@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
-from gnuradio.sale.radios.usrp_clock import set_clock
-from gnuradio.sale.radios.usrp_device import UHD_ERRORS, gain_range
+from gnuradio.sale.radios.usrp.clock import set_clock
+from gnuradio.sale.radios.usrp.device import UHD_ERRORS, gain_range
 from gnuradio.sale.selftest.readings import ClockReading
 from gnuradio.sale.selftest.report import Verdict
 

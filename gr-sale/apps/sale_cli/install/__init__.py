@@ -1,0 +1,6 @@
+"""This installation: where it lies, what is wrong with it, and the Companion.
+
+location   `blocks_folder`
+diagnosis  `diagnose`, `require_gnuradio`
+companion  `open_companion`
+"""

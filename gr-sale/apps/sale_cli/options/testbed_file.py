@@ -1,0 +1,88 @@
+"""Reads a testbed's TOML file: the options of `sale node`, shared and for each node."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sale_mac.errors import InputError
+from sale_mac.packet import MAX_ADDRESS
+from sale_sim.formats.text import read_text
+
+TESTBED_FORMAT = 1
+MAX_TESTBED_BYTES = 2**20
+
+Values = dict[str, Any]
+
+
+def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | None) -> Values:
+    """One node's values, by parameter name. A mistake in any node's table is an error."""
+    by_key = {option.opts[0].removeprefix("--"): option for option in options}
+    try:
+        table = tomllib.loads(read_text(path, max_bytes=MAX_TESTBED_BYTES))
+        version = table.pop("format", TESTBED_FORMAT)
+        if str(version) != str(TESTBED_FORMAT):
+            raise InputError(f"it has format {version!r}; this gr-sale reads {TESTBED_FORMAT}")
+        tables = _node_tables(table.pop("node", {}))
+        shared = _read_values(table, by_key, path.parent, "")
+        del by_key["id"]
+        nodes = {
+            node: _read_values(own, by_key, path.parent, f" under [node.{node}]")
+            for node, own in tables.items()
+        }
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    return shared | nodes.get(shared.get("address", -1) if address is None else address, {})
+
+
+def _node_tables(tables: object) -> dict[int, Values]:
+    if not isinstance(tables, dict) or not all(isinstance(own, dict) for own in tables.values()):
+        raise InputError("each node's settings go under a heading with its ID, such as [node.3]")
+    nodes = {}
+    for name, own in tables.items():
+        if not re.fullmatch("[0-9]{1,5}", name) or int(name) > MAX_ADDRESS:
+            raise InputError(f"a node's ID is a number from 0 to {MAX_ADDRESS}, not {name!r}")
+        if int(name) in nodes:
+            raise InputError(f"node {int(name)} has two tables")
+        nodes[int(name)] = own
+    return nodes
+
+
+def _read_values(
+    table: Values, by_key: Mapping[str, click.Parameter], folder: Path, place: str
+) -> Values:
+    values: Values = {}
+    for key, value in table.items():
+        option = by_key.get(key.replace("_", "-"))
+        if option is None or option.name is None:
+            close = difflib.get_close_matches(key.lower(), [*by_key, "node"], n=1)
+            hint = f"did you mean {close[0]!r}?" if close else "see sale node --help"
+            raise InputError(f"there is no setting {key!r}{place}; {hint}")
+        if option.name in values:
+            raise InputError(f"{key!r} is set twice{place}")
+        try:
+            values[option.name] = _convert(value, option, folder)
+        except click.BadParameter as error:
+            raise InputError(f"{key!r}{place}: {error.message}") from None
+    return values
+
+
+def _convert(value: object, option: click.Parameter, folder: Path) -> Any:
+    # As text, a value meets the same checks as on the command line: 2.5 is no whole number.
+    if not isinstance(value, str | int | float):
+        raise click.BadParameter("expected a number, a quoted string, true or false")
+    if isinstance(value, bool) and option.type is not click.BOOL:
+        # An option whose value may be left out, such as --monitor, is also a switch.
+        if not (option.metavar or "").startswith("["):
+            raise click.BadParameter("this is not a switch")
+        return getattr(option, "flag_value", None) if value else None
+    if option.metavar == "FILE":
+        return str(folder / os.path.expanduser(str(value)))
+    return option.type.convert(str(value), option, None)

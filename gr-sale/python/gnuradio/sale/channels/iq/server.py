@@ -1,0 +1,147 @@
+"""The IQ channel, served over ZMQ."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gnuradio.sale.channels.iq.air import Air
+from gnuradio.sale.channels.iq.meter import AirMeter
+from gnuradio.sale.channels.iq.settings import MAX_TURN_SAMPLES, IqSettings
+from gnuradio.sale.channels.iq.turns import Answer, Turn
+from gnuradio.sale.channels.pacer import Pacer
+from gnuradio.sale.net.server import LockStepServer
+from gnuradio.sale.net.wire import BadMessage
+from gnuradio.sale.recordings.recorder import Recorder
+
+from sale_mac.sync import NS_PER_S
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import World
+
+_log = logging.getLogger("gnuradio.sale")
+# A turn is well short of a frame, so that no tick can span the ends of two frames.
+_LEAST_TURNS_IN_FRAME = 3
+_LONGEST_FRAME = 4
+_FURTHEST_BURST_NS = 10 * NS_PER_S
+
+
+@dataclass
+class _Progress:
+    """A MAC ends a frame at its first tick after it has planned the frame's last slot."""
+
+    frame_end_slot: int = 0
+    planned_slots: int = 0
+    slots_before_last_tick: int = 0
+
+
+class IqServer:
+    """Nodes start at different times, so a frame lasts until the last of them has ended one."""
+
+    def __init__(
+        self,
+        server: LockStepServer,
+        world: World,
+        settings: RunSettings,
+        iq: IqSettings,
+        *,
+        recorders: Mapping[int, Recorder] | None = None,
+        realtime: bool = False,
+        sniffer: Callable[[int, NDArray[np.complex64]], None] | None = None,
+    ) -> None:
+        self._server = server
+        self._world = world
+        self._frame_slots = settings.frame_slots
+        self._samp_rate = iq.samp_rate
+        self._slot_samples = iq.slot_s() * iq.samp_rate
+        self._frame_samples = round(settings.frame_slots * self._slot_samples)
+        self._air = Air(iq, settings.seed)
+        self._meter = AirMeter(self._air, iq)
+        self._sniffer = sniffer
+        self._recorders = recorders or {}
+        self._pacer = Pacer(iq.slot_s()) if realtime else None
+        self._progress: dict[int, _Progress] = {}
+        self._refused_bursts = 0
+
+    def serve_frame(self) -> NDArray[np.intp]:
+        """Run the world's current frame. Returns the bursts that each node sent alone."""
+        for progress in self._progress.values():
+            progress.frame_end_slot += self._frame_slots
+        # The limit is for somebody's node that never plans a slot.
+        limit = self._air.now + _LONGEST_FRAME * (self._frame_samples + MAX_TURN_SAMPLES)
+        self._exchange()
+        while self._air.now < limit and any(
+            progress.slots_before_last_tick < progress.frame_end_slot
+            for progress in self._progress.values()
+        ):
+            self._exchange()
+        alone = self._meter.end_frame(self._world.frame)
+        return np.array([alone[address] for address in self._world.addresses], dtype=np.intp)
+
+    def summary(self) -> dict[str, float | None]:
+        return self._meter.summary() | {"refused_bursts": self._refused_bursts}
+
+    @property
+    def _turn_samples(self) -> int:
+        frame_samples = round(self._server.shortest_frame(self._frame_slots) * self._slot_samples)
+        return min(frame_samples // _LEAST_TURNS_IN_FRAME, MAX_TURN_SAMPLES)
+
+    def _exchange(self) -> None:
+        for address in sorted(self._server.newcomers()):
+            self._air.switch_on(address, within=self._frame_samples)
+            self._progress[address] = _Progress(self._frame_slots)
+            silence = Turn(self._samp_rate, 0, np.zeros(0, np.complex64))
+            self._server.send(address, silence.encode())
+        answers = self._server.collect()
+        for address in self._progress.keys() - answers.keys():
+            del self._progress[address], self._air.radios[address]
+        for address, answer in answers.items():
+            self._take(address, answer)
+
+        until, neighbours = self._air.now + self._turn_samples, self._neighbours()
+        self._meter.observe(neighbours, until)
+        if self._pacer:
+            self._pacer.let_pass((until - self._air.now) / self._slot_samples)
+        for address in self._progress:
+            time_ns = self._air.clock_ns(address)
+            samples = self._air.hear(address, neighbours.get(address, {}), until)
+            self._server.send(address, Turn(self._samp_rate, time_ns, samples).encode())
+            if recorder := self._recorders.get(address):
+                recorder.write(samples)
+        self._air.advance(until)
+
+    def _take(self, address: int, body: bytes) -> None:
+        try:
+            answer = Answer.decode(body)
+        except BadMessage:
+            self._server.bad_messages += 1
+            return
+        progress = self._progress[address]
+        if answer.planned_slots > progress.planned_slots:
+            progress.slots_before_last_tick = progress.planned_slots
+            progress.planned_slots = answer.planned_slots
+        furthest_ns = self._air.clock_ns(address) + _FURTHEST_BURST_NS
+        furthest_ns += round(self._slot_samples * NS_PER_S / self._samp_rate)
+        for time_ns, samples in answer.bursts:
+            burst = self._air.send(address, time_ns, samples) if time_ns <= furthest_ns else None
+            if burst and self._sniffer:
+                self._sniffer(round(burst.start * NS_PER_S / self._samp_rate), samples)
+            if not burst:
+                self._refused_bursts += 1
+                if self._refused_bursts.bit_count() == 1:
+                    _log.warning(
+                        "node %d sent a burst too late or too early; see its lead time", address
+                    )
+
+    def _neighbours(self) -> dict[int, dict[int, float]]:
+        """For each node on the air, those that it can hear, each with its link's loss."""
+        world, (matrix, losses) = self._world, self._world.links
+        neighbours = {}
+        for address in self._progress:
+            row = world.index[address]
+            if world.present[row]:
+                entries = range(matrix.indptr[row], matrix.indptr[row + 1])
+                links = ((world.addresses[matrix.indices[at]], losses[at]) for at in entries)
+                neighbours[address] = {one: loss for one, loss in links if one in self._progress}
+        return neighbours

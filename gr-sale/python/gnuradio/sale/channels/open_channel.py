@@ -1,0 +1,59 @@
+"""A channel that other people's nodes join and leave as they like."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from gnuradio.sale.net.server import LockStepServer, Medium
+
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import World
+
+_log = logging.getLogger("gnuradio.sale")
+_MAX_NAMED = 20
+
+
+def serve_channel(
+    server: LockStepServer,
+    medium: Medium,
+    world: World,
+    settings: RunSettings,
+    wait_s: float,
+    endless: bool,
+) -> list[dict[str, Any]]:
+    """Serve the run's frames, and return each node's measured throughput in the second half.
+
+    Unless it is `endless`, the run also ends when the last node says goodbye. It is then
+    measured over all of its frames, if it never came to the second half.
+    """
+    _log.info("The channel is at %s, waiting for %s", server.endpoint, _list(world.addresses))
+    _wait_for_anyone(server)
+    if missing := server.wait_for(world.addresses, wait_s):
+        _log.info("Starting without %s, which may join later", _list(missing))
+    else:
+        _log.info("All nodes have joined")
+    alone, frames = np.zeros(len(world.addresses)), 0
+    while world.frame < settings.frames and (endless or not server.deserted):
+        _wait_for_anyone(server)
+        if world.frame == settings.frames // 2:
+            alone[:], frames = 0, 0
+        world.advance()
+        alone += medium.serve_frame()
+        frames += 1
+    shares = (alone / (max(frames, 1) * settings.frame_slots)).tolist()
+    return [
+        {"id": address, "measured_throughput": share}
+        for address, share in zip(world.addresses, shares, strict=True)
+    ]
+
+
+def _wait_for_anyone(server: LockStepServer) -> None:
+    while not server.seated:
+        server.listen()
+
+
+def _list(addresses: list[int]) -> str:
+    if len(addresses) > _MAX_NAMED:
+        return f"{len(addresses):,} nodes"
+    return f"node{'s' * (len(addresses) > 1)} {', '.join(map(str, addresses))}"

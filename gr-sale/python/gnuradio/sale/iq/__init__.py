@@ -1,1 +1,0 @@
-"""The IQ channel: its physics, which needs no sockets, and its lock-step server."""

@@ -1,0 +1,86 @@
+"""The PDUs, batches and ticks on the MAC's app and PHY ports. See docs/blocks.md."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pmt
+from gnuradio.sale.messages.values import MalformedMessage, Pmt, number, numbers, read_dict, to_pmt
+from gnuradio.sale.messages.vectors import make_bytes, read_bytes
+
+from sale_mac.node import MAX_FRAME_SLOTS
+
+MAX_SLOT = 2**63 - 1
+
+Burst = tuple[int | None, bytes]
+"""A packet and, if it is known, the number of its slot."""
+
+
+class Tick(NamedTuple):
+    """Asks the MAC to plan `count` slots from `first_slot`. It is the MAC's only clock."""
+
+    first_slot: int
+    count: int  # type: ignore[assignment]
+    listened: int = 0
+    """Slots sensed since the last tick."""
+    idle: int = 0
+    """Those of them with no signal."""
+    batch: bool = False
+    """Asks for exactly one PDU in answer, with all the packets in it."""
+    figures: Mapping[str, Any] | None = None
+    """More entries for the MAC's statistics."""
+
+
+def make_pdu(data: bytes, meta: Mapping[str, Any]) -> Pmt:
+    return pmt.cons(to_pmt(meta), make_bytes(data))
+
+
+def read_pdu(message: Pmt) -> tuple[bytes, dict[str, Any]]:
+    if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+        raise MalformedMessage("expected a PDU: a pair of a dict and a vector of bytes")
+    return read_bytes(pmt.cdr(message)), read_dict(pmt.car(message))
+
+
+def make_batch(bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None) -> Pmt:
+    """One PDU with any number of packets, and a tick that follows them."""
+    meta = tick._asdict() if tick else {}
+    meta["slots"] = [slot for slot, _ in bursts]
+    meta["lengths"] = [len(packet) for _, packet in bursts]
+    return make_pdu(b"".join(packet for _, packet in bursts), meta)
+
+
+def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:
+    """The packets in a plain PDU or a batch, and any tick."""
+    data, meta = read_pdu(message)
+    tick = _read_tick(meta) if "first_slot" in meta else None
+    if "lengths" not in meta:
+        slot = number("slot", meta["slot"], int, 0, MAX_SLOT) if "slot" in meta else None
+        return ([] if tick and not data else [(slot, data)]), tick
+    slots = numbers("slots", meta.get("slots"), int, 0, MAX_SLOT)
+    lengths = numbers("lengths", meta["lengths"], int, 0, len(data))
+    if len(slots) != len(lengths) or sum(lengths) != len(data):
+        raise MalformedMessage("a batch's slots and lengths do not match its bytes")
+    bursts: list[Burst] = []
+    start = 0
+    for slot, length in zip(slots, lengths, strict=True):
+        bursts.append((slot, data[start : start + length]))
+        start += length
+    return bursts, tick
+
+
+def _read_tick(meta: Mapping[str, Any]) -> Tick:
+    count = number("count", meta.get("count"), int, 0, MAX_FRAME_SLOTS)
+    listened = number("listened", meta.get("listened", 0), int, 0, MAX_SLOT)
+    figures = meta.get("figures")
+    if figures is not None and not (
+        isinstance(figures, dict)
+        and all(isinstance(value, int | float | str | None) for value in figures.values())
+    ):
+        raise MalformedMessage("'figures' must be a dict of numbers and symbols")
+    return Tick(
+        number("first_slot", meta["first_slot"], int, 0, MAX_SLOT - count),
+        count,
+        listened,
+        number("idle", meta.get("idle", 0), int, 0, listened),
+        meta.get("batch") is True,
+        figures,
+    )

@@ -1,0 +1,9 @@
+"""ZMQ sockets, and the lock step: a channel gives each node a turn, and waits for all answers.
+
+It carries opaque bytes, and needs no GNU Radio.
+
+    sockets  `Connection`, `Access`: every socket of ours
+    wire     `Message`
+    client   `LockStepClient`
+    server   `LockStepServer`
+"""

@@ -1,0 +1,140 @@
+"""A node's end of the lock step."""
+
+import contextlib
+import logging
+import queue
+from collections.abc import Callable
+
+import zmq
+
+from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection, check_endpoint
+from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.runtime.worker import Worker
+
+from sale_mac.errors import InputError, SaleError, check_range
+from sale_mac.node import MAX_FRAME_SLOTS
+from sale_mac.packet import MAX_ADDRESS
+from sale_sim.formats.keys import read_key
+
+_log = logging.getLogger("gnuradio.sale")
+_HELLO_EVERY_MS = 100
+_HELLOS_BEFORE_NOTICE = 100
+_HELLOS_BETWEEN_ABSENCES = 10
+_ANSWER_PATIENCE_S = 20
+
+
+class LockStepClient:
+    """Owns the socket, in a thread of its own, and finds the channel whenever it is up.
+
+    That thread calls `on_turn` with each turn's bytes, then waits for any thread to `answer`.
+    `on_turn` may raise `BadMessage` instead. While no channel is there, it calls `on_absence`
+    once a second.
+    """
+
+    def __init__(
+        self,
+        endpoint: str,
+        address: int,
+        *,
+        phy: str = "packet",
+        frame_slots: int | None = None,
+        access: Access = LOCAL_ONLY,
+        on_turn: Callable[[bytes], None],
+        on_failure: Callable[[Exception], None],
+        on_absence: Callable[[], None] = lambda: None,
+    ) -> None:
+        check_range("the node ID", address, 0, MAX_ADDRESS)
+        check_range("the number of slots in a frame", frame_slots or 0, 0, MAX_FRAME_SLOTS)
+        # The socket opens at start, which is too late for a block to report bad settings.
+        self._endpoint = check_endpoint(endpoint, bind=False)
+        read_key(access.curve_key_file)
+        self._address = address
+        self._hello = Message(Kind.HELLO, address, frame_slots or 0, phy.encode())
+        self._access = access
+        self._on_turn = on_turn
+        self._on_failure = on_failure
+        self._on_absence = on_absence
+        self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._expecting = False
+        self._stopping = False
+        self._worker = Worker("sale link")
+
+    def start(self) -> None:
+        self._answers, self._expecting, self._stopping = queue.SimpleQueue(), False, False
+        self._worker.start(self._run)
+
+    def answer(self, body: bytes) -> bool:
+        """False if there is no turn to answer."""
+        expected, self._expecting = self._expecting, False
+        if expected:
+            self._answers.put(body)
+        return expected
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._answers.put(None)
+        self._worker.wait()
+
+    def _run(self) -> None:
+        try:
+            connection = Connection(
+                zmq.DEALER, self._endpoint, bind=False, access=self._access, watched=True
+            )
+            try:
+                self._take_turns(connection)
+                _send(connection.socket, Message(Kind.GOODBYE, self._address))
+            finally:
+                connection.close(linger_ms=50)
+        except Exception as error:
+            self._on_failure(error)
+
+    def _take_turns(self, connection: Connection) -> None:
+        socket = connection.socket
+        _send(socket, self._hello)
+        socket.rcvtimeo, hellos, absent = _HELLO_EVERY_MS, 0, 0
+        while not self._stopping:
+            try:
+                self._handle(socket, Message.decode(socket.recv()))
+                hellos = absent = 0
+            except zmq.Again:
+                _send(socket, self._hello)
+                hellos, absent = hellos + 1, 0 if connection.has_peer() else absent + 1
+            except BadMessage:
+                continue
+            if absent and absent % _HELLOS_BETWEEN_ABSENCES == 0:
+                self._on_absence()
+            if hellos == _HELLOS_BEFORE_NOTICE:
+                _log.info("node %d is waiting for the channel at %s", self._address, self._endpoint)
+
+    def _handle(self, socket: "zmq.Socket[bytes]", message: Message) -> None:
+        if message.kind is Kind.REFUSAL:
+            raise InputError(f"the channel at {self._endpoint} refused this node: {message.text()}")
+        if message.kind is Kind.TURN:
+            self._expecting = True
+            try:
+                self._on_turn(message.body)
+            except BadMessage:
+                self._expecting = False
+                raise
+            body = self._await_answer()
+            if body is not None:
+                _send(socket, Message(Kind.ANSWER, self._address, message.turn, body))
+
+    def _await_answer(self) -> bytes | None:
+        # Counting waits rather than reading a clock forgives the time that we were suspended.
+        for _ in range(_ANSWER_PATIENCE_S):
+            with contextlib.suppress(queue.Empty):
+                return self._answers.get(timeout=1)
+        self._on_failure(
+            SaleError(
+                f"node {self._address} has not answered the channel for {_ANSWER_PATIENCE_S} s: "
+                "a block on the way to the MAC and back has died, or has dropped a message"
+            )
+        )
+        return self._answers.get()
+
+
+def _send(socket: "zmq.Socket[bytes]", message: Message) -> None:
+    # The queue fills only while the channel is away, and then the next hello will do.
+    with contextlib.suppress(zmq.Again):
+        socket.send(message.encode(), zmq.NOBLOCK)

@@ -1,0 +1,98 @@
+"""Streams the samples of a .cf32 file, a SigMF pair or a SigMF archive, in bounded memory."""
+
+import logging
+import lzma
+import sys
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.phy.receiver import BATCH_SAMPLES
+from gnuradio.sale.recordings.sigmf_meta import DATA_SUFFIX, META_SUFFIX, Layout, read_layout
+
+from sale_mac.errors import InputError
+
+_ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_ARCHIVE_ERRORS = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
+
+_log = logging.getLogger("gnuradio.sale")
+
+
+class Recording(NamedTuple):
+    file: IO[bytes]
+    layout: Layout
+    size_bytes: int  # 0 for a pipe
+
+    @property
+    def sample_bytes(self) -> int:
+        return 2 * self.layout.part.itemsize
+
+    def pieces(self) -> Iterator[Samples]:
+        """Yield the samples, unscaled: the receiver minds neither gain nor DC."""
+        for skipped in range(0, self.layout.header_bytes, BATCH_SAMPLES):
+            self.file.read(min(self.layout.header_bytes - skipped, BATCH_SAMPLES))
+        while data := self.file.read(BATCH_SAMPLES * self.sample_bytes):
+            count, spare = divmod(len(data), self.sample_bytes)
+            if spare:
+                _log.warning("The recording ends in part of a sample, which is left out.")
+            parts = np.frombuffer(data, self.layout.part, 2 * count)
+            with np.errstate(all="ignore"):
+                floats = parts.astype(np.float32, copy=False)
+            yield floats.view(np.complex64)
+
+
+@contextmanager
+def open_recording(path: Path) -> Iterator[Recording]:
+    """Open a recording by either of its files, or by their shared stem. `-` is standard input."""
+    with ExitStack() as stack:
+        try:
+            yield _open(path, stack)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except _ARCHIVE_ERRORS:
+            raise InputError(f"{path}: this is not a SigMF archive, or it is damaged") from None
+
+
+def _open(path: Path, stack: ExitStack) -> Recording:
+    if str(path) == "-":
+        return Recording(sys.stdin.buffer, Layout(), 0)
+    if path.name.endswith(_ARCHIVE_SUFFIXES):
+        return _open_archive(_read(path, stack), path.suffix == ".zip", stack)
+    layout = Layout()
+    is_half_of_pair = path.suffix in (META_SUFFIX, DATA_SUFFIX)
+    stem = path.with_suffix("") if is_half_of_pair else path
+    meta = Path(f"{stem}{META_SUFFIX}")
+    if is_half_of_pair or (not path.exists() and meta.exists()):
+        layout = read_layout(_read(meta, stack))
+        path = stem.parent / (layout.dataset or stem.name + DATA_SUFFIX)
+    return Recording(_read(path, stack), layout, path.stat().st_size)
+
+
+def _open_archive(file: IO[bytes], is_zip: bool, stack: ExitStack) -> Recording:
+    extract: Any
+    if is_zip:
+        zipped = stack.enter_context(zipfile.ZipFile(file))
+        sizes, extract = {each.filename: each.file_size for each in zipped.infolist()}, zipped.open
+    else:
+        tar = stack.enter_context(tarfile.open(fileobj=file))  # noqa: SIM115
+        sizes, extract = {each.name: each.size for each in tar if each.isfile()}, tar.extractfile
+    stems = [name.removesuffix(META_SUFFIX) for name in sizes if name.endswith(META_SUFFIX)]
+    stems = [stem for stem in stems if stem + DATA_SUFFIX in sizes]
+    if len(stems) != 1:
+        raise InputError(f"the archive must hold one recording, not {len(stems)}")
+    layout, data = read_layout(extract(stems[0] + META_SUFFIX)), stems[0] + DATA_SUFFIX
+    return Recording(extract(data), layout, sizes[data])
+
+
+def _read(path: Path, stack: ExitStack) -> IO[bytes]:
+    try:
+        return stack.enter_context(path.open("rb"))
+    except OSError as error:
+        raise InputError(f"cannot read {path.name}: {error.strerror}") from None

@@ -1,0 +1,147 @@
+"""What the two MAC blocks share: a `Node` behind app, PHY, clock and statistics ports."""
+
+import secrets
+from collections.abc import Mapping
+from typing import Any
+
+from gnuradio.sale import messages
+from gnuradio.sale.messages import Pmt, Tick
+from gnuradio.sale.runtime.message_block import MessageBlock
+
+from sale_mac.errors import check_range
+from sale_mac.health import HEALTHY, Condition, Health
+from sale_mac.node import DEFAULT_FRAME_SLOTS, Node
+from sale_mac.packet import BROADCAST, DEFAULT_PACKET_BYTES, PacketCodec
+from sale_mac.policies.interface import Decision, FrameReport
+from sale_mac.transport import DEFAULT_QUEUE_LIMIT
+from sale_sim.formats.keys import read_key
+
+STATISTICS_FORMAT = 1
+# A radio's ticks are long now and then, after a stall.
+_LONG_TICKS_BEFORE_WARNING = 3
+
+
+class MacBlock(MessageBlock):
+    """A subclass answers each frame's `decide` with a call to `adopt`, at once or later."""
+
+    def __init__(
+        self,
+        name: str,
+        address: int,
+        start_map: float,
+        *,
+        frame_slots: int = DEFAULT_FRAME_SLOTS,
+        seed: int | None = None,
+        destination: int = BROADCAST,
+        queue_limit: int = DEFAULT_QUEUE_LIMIT,
+        network: int = 0,
+        packet_bytes: int = DEFAULT_PACKET_BYTES,
+        key_file: str | None = None,
+        epoch: int | None = None,
+    ) -> None:
+        super().__init__(name)
+        check_range("the destination", destination, 0, BROADCAST)
+        self._node = Node(
+            address,
+            start_map=start_map,
+            seed=secrets.randbits(63) if seed is None else seed,
+            epoch=secrets.randbits(32) if epoch is None else epoch,
+            frame_slots=frame_slots,
+            codec=PacketCodec(network, packet_bytes, read_key(key_file)),
+            queue_limit=queue_limit,
+        )
+        self._destination = destination
+        self._next_slot = 0
+        self._waiting_tick: Tick | None = None
+        self._figures: Mapping[str, Any] = {}
+        self._reported_duplicate: int | None = None
+        self._long_ticks = 0
+        self._health = Health()
+        self._condition: str = HEALTHY
+        self.add_input("app_in", self._on_payload)
+        self.add_input("phy_in", self._on_phy)
+        self.add_input("clock", self._on_clock)
+        self.add_input("status", self._on_status)
+        for port in ("app_out", "phy_out", "stats"):
+            self.add_output(port)
+
+    def decide(self, report: FrameReport) -> None:
+        raise NotImplementedError
+
+    def adopt(self, decision: Decision) -> None:
+        self._node.decision = decision
+        if self._waiting_tick:
+            tick, self._waiting_tick = self._waiting_tick, None
+            self._publish_statistics()
+            self._plan(tick)
+
+    def keep_decision(self) -> None:
+        """Go on with the decision in force, where no new one can be had."""
+        self.adopt(self._node.decision)
+
+    def _on_payload(self, message: Pmt) -> None:
+        payload, meta = messages.read_pdu(message)
+        destination = meta.get("destination", self._destination)
+        destination = messages.number("destination", destination, int, 0, BROADCAST)
+        self._node.transport.offer(destination, payload)
+
+    def _on_phy(self, message: Pmt) -> None:
+        bursts, tick = messages.read_bursts(message)
+        for slot, packet in bursts:
+            for delivery in self._node.receive(packet, slot):
+                meta = {"source": delivery.source, "destination": delivery.destination}
+                self.publish("app_out", messages.make_pdu(delivery.payload, meta))
+        if tick:
+            self._on_tick(tick)
+
+    def _on_clock(self, _message: Pmt) -> None:
+        self._on_tick(Tick(self._next_slot, self._node.frame_slots))
+
+    def _on_status(self, message: Pmt) -> None:
+        # With no channel there are no frames, so nothing else would bring the news out.
+        if messages.read_dict(message).get("connected") is False:
+            self._condition = Condition.NO_CHANNEL
+            self._publish_statistics()
+
+    def _on_tick(self, tick: Tick) -> None:
+        # A radio does not wait for a late decision: the old one stays in force.
+        self.keep_decision()
+        self._watch_tick_length(tick.count)
+        self._next_slot = tick.first_slot + tick.count
+        self._figures = tick.figures or self._figures
+        self._node.sense(tick.listened, tick.idle)
+        if self._node.frame_is_over:
+            self._waiting_tick = tick
+            report = self._node.end_frame()
+            self._condition = self._health.update(report, self._statistics())
+            self.decide(report)
+        else:
+            self._plan(tick)
+
+    def _watch_tick_length(self, slots: int) -> None:
+        if self._long_ticks < _LONG_TICKS_BEFORE_WARNING:
+            self._long_ticks = self._long_ticks + 1 if slots > self._node.frame_slots else 0
+            if self._long_ticks == _LONG_TICKS_BEFORE_WARNING:
+                self.warn(
+                    f"frames last {slots} slots, not {self._node.frame_slots}, because the PHY "
+                    "asks for that many at once"
+                )
+
+    def _plan(self, tick: Tick) -> None:
+        bursts = self._node.plan(tick.first_slot, tick.count)
+        if tick.batch:
+            self.publish("phy_out", messages.make_batch(bursts))
+            return
+        for slot, packet in bursts:
+            self.publish("phy_out", messages.make_pdu(packet, {"slot": slot}))
+
+    def _statistics(self) -> dict[str, Any]:
+        own = {"malformed": self.malformed, "condition": str(self._condition)}
+        return {"format": STATISTICS_FORMAT, **self._figures, **self._node.statistics(), **own}
+
+    def _publish_statistics(self) -> None:
+        statistics = self._statistics()
+        if statistics["duplicate_id"] != self._reported_duplicate:
+            self._reported_duplicate = statistics["duplicate_id"]
+            self.warn(f"two nodes are using the ID {self._reported_duplicate}")
+        self.publish("stats", messages.to_pmt(statistics))

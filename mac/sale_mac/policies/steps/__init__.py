@@ -1,0 +1,9 @@
+"""The steps from which SALE, and in part its baselines, are built. In a frame's order:
+
+neighbours  `NeighbourTable`: who is in range, going by the headers heard
+jam         `Jam`: whether the network jams itself, and how far to back off
+discovery   `Discovery`: a cautious MAP while the neighbours are unknown
+election    `Election`: the node's `Standing`, as leader or follower
+rim         `radio_intensity`: how crowded the node is
+controller  `Controller`: the next MAP
+"""

@@ -1,0 +1,55 @@
+"""Sets the MAP: a leader's by PI control, anyone else's as the election says."""
+
+from sale_mac.header import MAP_STEP, quantise
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision
+from sale_mac.policies.steps.election import Standing
+from sale_mac.policies.steps.rim import SET_POINT
+
+_GUARANTEED_SHARE = 0.2
+
+
+def pi_step(degree: int, error: float, previous_error: float) -> float:
+    """K_P (e − e_previous) + K_I e, with the paper's Ziegler–Nichols gains for this degree."""
+    proportional_gain = 0.2 * degree / ((degree + 1) * (degree + 1))
+    return proportional_gain * (error - previous_error + error / 1.7)
+
+
+class Controller:
+    """Holds a leader's RIM at the set point."""
+
+    def __init__(self, set_point: float = SET_POINT, gain_scale: float = 1.0) -> None:
+        self._set_point = set_point
+        self._gain_scale = gain_scale
+        self._error: float | None = None
+        self._remainder = 0.0
+
+    def update(self, standing: Standing, rim: float) -> Decision:
+        role, parent, declaring, own_map, neighbour_maps, target, claimed_degree, busy = standing
+        degree = len(neighbour_maps)
+        # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
+        # rebound from one absurd header is too.
+        previous_error = self._error
+        self._error = self._set_point - rim if rim < 2 * self._set_point else -self._set_point
+        if target is None:
+            target = self._steer(own_map, degree, self._error, previous_error)
+        if target != own_map:
+            if role != "discovering":
+                # One wrong header is then worth a factor of two for a frame, and no more.
+                target = min(max(target, own_map / 2), own_map * 2)
+            target = quantise(min(max(target, MIN_MAP), MAX_MAP))
+        return Decision(target, degree, parent, declaring, rim, role, claimed_degree, busy)
+
+    def _steer(self, own_map: float, degree: int, error: float, previous: float | None) -> float:
+        if not degree:
+            return MAX_MAP
+        # One step of the MAP moves the RIM by about 2 (N + 2) steps, so none comes closer.
+        if abs(error) < (degree + 3) * MAP_STEP:
+            return own_map
+        step = self._gain_scale * pi_step(degree, error, error if previous is None else previous)
+        # Neighbours that cannot hear this leader would otherwise drive it to silence.
+        wanted = min(
+            max(own_map + self._remainder + step, _GUARANTEED_SHARE / (degree + 1)), MAX_MAP
+        )
+        # What rounding takes is given back next frame, or small errors would never be corrected.
+        self._remainder = wanted - quantise(wanted)
+        return quantise(wanted)

@@ -1,0 +1,55 @@
+"""How a node finds its neighbours without jamming them, at the start and after any jam."""
+
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, FrameReport
+from sale_mac.policies.steps.jam import Jam
+from sale_mac.policies.steps.neighbours import NeighbourTable
+
+_MIN_FRAMES = 10
+_MAX_FRAMES = 60
+_MAX_STRANGER_SHARE = 0.1
+_HEADROOM = 0.8
+_GROWTH_PER_FRAME = 1.3
+
+
+class Discovery:
+    """Keeps a node's MAP cautious until it knows its neighbours.
+
+    It runs for ten frames, and for longer while the channel is jammed or new sources appear.
+    """
+
+    def __init__(self, table: NeighbourTable) -> None:
+        self._table = table
+        self.jam = Jam(table)
+        self.active = True
+        self.claimed_degree = 0
+        self.access_probability = 0.0
+        self._frames = 0
+
+    def update(self, report: FrameReport) -> bool:
+        """Whether the next frame is one of discovery, with this object's claim and MAP."""
+        jammed = self.jam.update(report)
+        if not (self.active or jammed):
+            return False
+        self._frames = 0 if jammed else self._frames + 1
+        self.active = not self._is_complete()
+        if self.active:
+            self._choose_map(report)
+        else:
+            self.jam.end()
+        return self.active
+
+    def _is_complete(self) -> bool:
+        # The share of sources heard just once estimates the share not heard at all.
+        table = self._table
+        few_unheard = len(table.strangers) <= _MAX_STRANGER_SHARE * len(table.neighbours)
+        return self._frames >= (_MIN_FRAMES if few_unheard else _MAX_FRAMES)
+
+    def _choose_map(self, report: FrameReport) -> None:
+        neighbours = self._table.neighbours
+        self.claimed_degree = max(len(neighbours) + len(self._table.strangers), self.jam.degree)
+        highest_degree = max([self.claimed_degree, *(n.header.degree for n in neighbours.values())])
+        # If all stay under 1 / (highest degree around + 1), no RIM is above 2.
+        ceiling = min(_HEADROOM / (highest_degree + 1), MAX_MAP)
+        roomy = 2 * report.idle >= report.listened * self.jam.free_share
+        grown = report.decision.access_probability * (_GROWTH_PER_FRAME if roomy else 1.0)
+        self.access_probability = max(min(max(grown, self.jam.restored_map), ceiling), MIN_MAP)

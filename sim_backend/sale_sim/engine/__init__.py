@@ -1,0 +1,8 @@
+"""Runs a network frame by frame.
+
+settings                        `RunSettings`
+events, event_file, world       `World`: the graph, as events change it
+channel                         `CollisionChannel`: who hears what
+header_network, packet_network  `HeaderNetwork`, `PacketNetwork`: nodes in this process
+snapshot, settling, run         `run`: drives any `Network`, and sums the run up
+"""

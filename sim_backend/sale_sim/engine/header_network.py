@@ -1,0 +1,93 @@
+"""A network in one process whose packets carry nothing but headers.
+
+Every packet still goes through the channel, in its slot. With no payload there is nothing to
+gain from turning it into bytes and back, so each policy is handed the headers that got through.
+"""
+
+from itertools import islice
+
+import numpy as np
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from sale_mac.draws import SlotDraws
+from sale_mac.header import quantise
+from sale_mac.policies import make_policy
+from sale_mac.policies.interface import Decision, FrameReport, Policy
+from sale_sim.analysis import interference_matrix
+from sale_sim.engine.channel import CollisionChannel, Outcome
+from sale_sim.engine.run import FrameResult
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import Turnover, World
+
+_ABSENT = Decision(0.0)
+
+
+class HeaderNetwork:
+    """Keeps neighbours close in memory, or a large network would spend its time on cache misses."""
+
+    def __init__(self, world: World, settings: RunSettings) -> None:
+        self._world = world
+        self._settings = settings
+        self._order = reverse_cuthill_mckee(interference_matrix(world.graph), symmetric_mode=True)
+        self._places = np.argsort(self._order)
+        addresses = np.array(world.addresses)[self._order].tolist()
+        self._place_of = {address: place for place, address in enumerate(addresses)}
+        self._world_links = self._links = world.links
+        self._channel = CollisionChannel(addresses, settings.frame_slots, settings.seed)
+        self._draws = SlotDraws(settings.seed, addresses)
+        self._policies: list[Policy | None] = [None] * len(addresses)
+        self._decisions = [_ABSENT] * len(addresses)
+        self._packets = [(address, _ABSENT.header()) for address in addresses]
+
+    def run_frame(self, turnover: Turnover) -> FrameResult:
+        world, slots = self._world, self._settings.frame_slots
+        if world.links is not self._world_links:
+            self._world_links, self._links = world.links, world.links.reordered(self._order)
+        self._stop_and_start(turnover)
+        first_slot = (world.frame - 1) * slots
+        maps = [decision.access_probability for decision in self._decisions]
+        sending = self._draws.sending(first_slot, slots, maps)
+        outcome = self._channel.resolve(self._links, first_slot, sending)
+        self._update_policies(outcome)
+        decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
+        return FrameResult(decisions, outcome.alone[self._places])
+
+    def _update_policies(self, outcome: Outcome) -> None:
+        matrix, slots = self._links.matrix, self._settings.frame_slots
+        heard = np.full(matrix.nnz, self._settings.perfect_exchange)
+        heard[outcome.links] = True
+        heard_links = np.flatnonzero(heard)
+        counts = np.diff(np.searchsorted(heard_links, matrix.indptr))
+        # A copy, because the loop replaces each node's packet with the next frame's.
+        arrivals = map(self._packets.copy().__getitem__, memoryview(matrix.indices[heard_links]))
+        columns = zip(
+            self._policies,
+            self._decisions,
+            counts.tolist(),
+            outcome.sent.tolist(),
+            outcome.idle.tolist(),
+            strict=True,
+        )
+        for place, (policy, old, count, sent, idle) in enumerate(columns):
+            if policy:
+                report = FrameReport(old, dict(islice(arrivals, count)), sent, slots - sent, idle)
+                if (new := policy.update(report)) != old:
+                    self._adopt(place, new)
+
+    def _adopt(self, place: int, decision: Decision) -> None:
+        self._decisions[place] = decision
+        address, header = self._packets[place]
+        # Neighbours skip a header that is the very object that they already hold.
+        if (new_header := decision.header()) != header:
+            self._packets[place] = (address, new_header)
+
+    def _stop_and_start(self, turnover: Turnover) -> None:
+        for address in turnover.stopped:
+            place = self._place_of[address]
+            self._policies[place], self._decisions[place] = None, _ABSENT
+        if turnover.started:
+            settings = self._settings.policy_settings()
+            for address in sorted(turnover.started, key=self._place_of.__getitem__):
+                place = self._place_of[address]
+                self._policies[place] = make_policy(address, settings)
+                self._adopt(place, Decision(quantise(settings.start_map)))

@@ -1,0 +1,127 @@
+"""A network in one process whose nodes exchange whole packets, as flowgraphs do."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sale_mac.node import Node
+from sale_mac.policies import make_policy
+from sale_mac.policies.interface import Policy
+from sale_mac.transport import Delivery
+from sale_sim.engine.channel import CollisionChannel
+from sale_sim.engine.run import FrameResult
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.world import Turnover, World
+
+Bursts = Sequence[tuple[int, bytes]]
+"""Packets, each with its slot number."""
+
+
+class Reception(NamedTuple):
+    """What one node's receiver made of some slots."""
+
+    bursts: Bursts
+    listened: int
+    idle: int
+
+
+class PacketChannel:
+    """Carries bytes over the collision channel, and never looks inside them."""
+
+    def __init__(self, world: World, frame_slots: int, seed: int) -> None:
+        self._world = world
+        self._channel = CollisionChannel(world.addresses, frame_slots, seed)
+
+    def carry(
+        self, first_slot: int, count: int, sent: Mapping[int, Bursts]
+    ) -> tuple[dict[int, Reception], NDArray[np.intp]]:
+        """The reception at each address in `sent`, and `Outcome.alone`."""
+        world = self._world
+        sending = np.zeros((len(world.addresses), count), dtype=bool)
+        on_air = {}
+        for address, bursts in sent.items():
+            index = world.index[address]
+            for slot, packet in bursts:
+                if 0 <= slot - first_slot < count:
+                    sending[index, slot - first_slot] = True
+                    on_air[index, slot - first_slot] = (slot, packet)
+        outcome = self._channel.resolve(world.links, first_slot, sending)
+        senders = world.links.matrix.indices[outcome.links].tolist()
+        cells = zip(senders, outcome.offsets.tolist(), strict=True)
+        arrivals = [on_air[cell] for cell in cells]
+        bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
+        listened, idle = (count - outcome.sent).tolist(), outcome.idle.tolist()
+        receptions = {}
+        for address in sent:
+            index = world.index[address]
+            heard = arrivals[bounds[index] : bounds[index + 1]]
+            receptions[address] = Reception(heard, listened[index], idle[index])
+        return receptions, outcome.alone
+
+
+class PacketNetwork:
+    """`exchange_slots` is how many slots a node plans at once: by default, a frame."""
+
+    def __init__(
+        self, world: World, settings: RunSettings, exchange_slots: int | None = None
+    ) -> None:
+        self.nodes: dict[int, Node] = {}
+        self._world = world
+        self._settings = settings
+        self._exchange_slots = exchange_slots or settings.frame_slots
+        self._channel = PacketChannel(world, settings.frame_slots, settings.seed)
+        self._policies: dict[int, Policy] = {}
+        self._epochs = itertools.count(1)
+
+    def run_frame(self, turnover: Turnover) -> FrameResult:
+        for address in turnover.stopped:
+            del self.nodes[address], self._policies[address]
+        for address in turnover.started:
+            self.nodes[address] = self.make_node(address, next(self._epochs))
+            self._policies[address] = make_policy(address, self._settings.policy_settings())
+        alone = np.zeros(len(self._world.addresses), dtype=np.intp)
+        for first_slot, count in exchanges(
+            self._world.frame, self._settings.frame_slots, self._exchange_slots
+        ):
+            alone += self._exchange(first_slot, count)
+        for address, node in self.nodes.items():
+            node.decision = self._policies[address].update(node.end_frame())
+        return FrameResult([self.nodes[address].decision for address in sorted(self.nodes)], alone)
+
+    def make_node(self, address: int, epoch: int) -> Node:
+        settings = self._settings
+        return Node(
+            address,
+            start_map=settings.start_map,
+            seed=settings.seed,
+            epoch=epoch,
+            frame_slots=settings.frame_slots,
+        )
+
+    def before_slots(self, first_slot: int, count: int) -> None:
+        """Subclasses offer payloads here."""
+
+    def delivered(self, address: int, slot: int, delivery: Delivery) -> None:
+        """Subclasses take payloads here."""
+
+    def _exchange(self, first_slot: int, count: int) -> NDArray[np.intp]:
+        self.before_slots(first_slot, count)
+        sent = {address: node.plan(first_slot, count) for address, node in self.nodes.items()}
+        receptions, alone = self._channel.carry(first_slot, count, sent)
+        for address, reception in receptions.items():
+            node = self.nodes[address]
+            for slot, packet in reception.bursts:
+                for delivery in node.receive(packet, slot):
+                    self.delivered(address, slot, delivery)
+            node.sense(reception.listened, reception.idle)
+        return alone
+
+
+def exchanges(frame: int, frame_slots: int, exchange_slots: int) -> list[tuple[int, int]]:
+    """The first slot and the length of each batch of slots in a frame."""
+    end = frame * frame_slots
+    starts = range(end - frame_slots, end, exchange_slots)
+    return [(start, min(exchange_slots, end - start)) for start in starts]

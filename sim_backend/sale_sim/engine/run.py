@@ -1,0 +1,118 @@
+"""Runs a network frame by frame, wherever its nodes live, and sums the run up."""
+
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple, Protocol
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from sale_mac.policies.interface import Decision
+from sale_mac.version import __version__
+from sale_sim import analysis
+from sale_sim.engine.events import parse_events
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.settling import Settling
+from sale_sim.engine.snapshot import Snapshot
+from sale_sim.engine.world import Turnover, World
+
+SUMMARY_FORMAT = 1
+_COLLECT_EVERY_FRAMES = 100
+
+Summary = dict[str, Any]
+Observer = Callable[[Snapshot], None]
+
+
+class FrameResult(NamedTuple):
+    decisions: Sequence[Decision]
+    """Of the nodes present, in the order of `World.addresses`."""
+    alone: NDArray[np.intp]
+    """For every address, the slots in which it sent and no neighbour did."""
+
+
+class Network(Protocol):
+    """Nodes and their channel: objects in this process, or flowgraphs in others."""
+
+    def run_frame(self, turnover: Turnover) -> FrameResult: ...
+
+
+def make_world(topology: nx.Graph, settings: RunSettings) -> World:
+    return World(topology, parse_events(settings.events, topology, settings.frames), settings.loss)
+
+
+def run(
+    world: World, network: Network, settings: RunSettings, on_frame: Observer | None = None
+) -> Summary:
+    alone = np.zeros(len(world.addresses), dtype=np.intp)
+    slots = np.zeros_like(alone)
+    with closing(Settling(world, settings)) as settling, _collector_paused():
+        while True:
+            result = network.run_frame(world.advance())
+            snapshot = Snapshot(world, result.decisions)
+            settling.observe(snapshot)
+            if world.frame > settings.frames // 2:
+                alone += result.alone
+                slots += world.present * settings.frame_slots
+            if on_frame:
+                on_frame(snapshot)
+            if world.frame == settings.frames:
+                break
+            if world.frame % _COLLECT_EVERY_FRAMES == 0:
+                gc.collect(0)
+        measured = alone[snapshot.indices] / slots[snapshot.indices]
+        return {
+            "format": SUMMARY_FORMAT,
+            "version": __version__,
+            "config": settings.as_config(),
+            "frames": settings.frames,
+            "converged_frame": settling.converged_frame(),
+            "total_throughput": float(snapshot.throughputs.sum()),
+            "jain": analysis.jain_index(snapshot.matrix, snapshot.maps),
+            "pareto_distance": analysis.pareto_distance(snapshot.matrix, snapshot.maps),
+            "events": settling.recoveries(),
+            "nodes": _describe_nodes(world.graph, snapshot, measured),
+        }
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Left to itself, it walks every node several times a frame, and finds nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def node_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
+    """What a trace and a summary both say of each node."""
+    columns = zip(
+        snapshot.addresses, snapshot.decisions, snapshot.throughputs.tolist(), strict=True
+    )
+    return [
+        {
+            "id": address,
+            "role": decision.role,
+            "degree": decision.degree,
+            "parent": decision.parent,
+            "map": decision.access_probability,
+            "rim": decision.rim,
+            "throughput": throughput,
+        }
+        for address, decision, throughput in columns
+    ]
+
+
+def _describe_nodes(
+    graph: nx.Graph, snapshot: Snapshot, measured: NDArray[np.float64]
+) -> list[dict[str, Any]]:
+    rows = node_rows(snapshot)
+    for row, measured_throughput in zip(rows, measured.tolist(), strict=True):
+        row["measured_throughput"] = measured_throughput
+        if "name" in graph.nodes[row["id"]]:
+            row["name"] = graph.nodes[row["id"]]["name"]
+    return rows

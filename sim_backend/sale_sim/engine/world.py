@@ -1,0 +1,140 @@
+"""The true state of a network, which no node can see: who is there, and who hears whom."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from sale_sim.analysis import interference_matrix
+from sale_sim.engine.events import Event
+from sale_sim.topology.limits import check_degree
+
+
+class Links(NamedTuple):
+    """Rows are receivers and columns senders, in the order of `World.addresses`."""
+
+    matrix: sparse.csr_matrix
+    loss: NDArray[np.float64]
+    """For each entry of the matrix, the chance that a packet with no collision is lost."""
+
+    def reordered(self, order: NDArray[np.intp]) -> "Links":
+        """The same links, with the nodes at these indices in this order."""
+        numbered = self.matrix.copy()
+        numbered.data = np.arange(1, numbered.nnz + 1)
+        numbered = numbered[order][:, order].sorted_indices()
+        return Links(numbered.sign(), self.loss[numbered.data - 1])
+
+
+class Turnover(NamedTuple):
+    """The addresses of the nodes that stop and start as a frame begins. A restart is both."""
+
+    stopped: list[int]
+    started: list[int]
+
+
+class World:
+    """Plays events on a topology, frame by frame."""
+
+    def __init__(self, graph: nx.Graph, events: Sequence[Event] = (), loss: float = 0.0) -> None:
+        self.graph = graph.copy() if events else graph
+        self.events = events
+        self.addresses: list[int] = list(graph)
+        self.index = {address: index for index, address in enumerate(self.addresses)}
+        self.frame = 0
+        self.present = np.zeros(len(graph), dtype=bool)
+        self._loss = loss
+        self._link_losses: dict[tuple[int, int], float] = {}
+        self._deaf: set[tuple[int, int]] = set()
+        self._moves: dict[int, tuple[int, tuple[float, ...]]] = {}
+        self._schedule = defaultdict(list)
+        first_change: dict[int, str] = {}
+        for event in events:
+            self._schedule[event.frame].append(event)
+            if event.kind in ("join", "leave", "restart"):
+                for node in event.nodes:
+                    first_change.setdefault(node, event.kind)
+        # A node that joins before it has ever left was not there at the start.
+        founders = tuple(node for node in graph if first_change.get(node) != "join")
+        self._schedule[1].insert(0, Event(1, "join", founders))
+        self.links = Links(sparse.csr_matrix((len(graph), len(graph))), np.zeros(0))
+
+    @property
+    def has_one_way_links(self) -> bool:
+        return bool(self._deaf) and (self.links.matrix != self.links.matrix.T).nnz > 0
+
+    def advance(self) -> Turnover:
+        """Begin the next frame. `links` becomes a new object if anything changed."""
+        self.frame += 1
+        events = self._schedule.pop(self.frame, [])
+        if not events and not self._moves:
+            return Turnover([], [])
+        before = self.present.copy()
+        interrupted = np.zeros_like(before)
+        for event in events:
+            if event.kind in ("join", "leave", "restart"):
+                indices = [self.index[node] for node in event.nodes]
+                self.present[indices] = event.kind != "leave"
+                interrupted[indices] |= event.kind != "join"
+            elif event.kind == "move":
+                frames = int(event.numbers[2]) if len(event.numbers) == 3 else 1
+                self._moves[event.nodes[0]] = (frames, event.numbers[:2])
+            else:
+                self._change_link(event)
+        self._move_nodes()
+        self.links = self._find_links()
+        stopped, started = before & interrupted, self.present & (interrupted | ~before)
+        addresses = np.array(self.addresses)
+        return Turnover(addresses[stopped].tolist(), addresses[started].tolist())
+
+    def _change_link(self, event: Event) -> None:
+        one, other = event.nodes
+        if event.kind == "loss":
+            self._link_losses[one, other] = self._link_losses[other, one] = event.numbers[0]
+            return
+        self._deaf -= {(one, other), (other, one)}
+        if event.kind == "unlink":
+            self.graph.remove_edges_from([(one, other)])
+            return
+        self.graph.add_edge(one, other)
+        if event.kind == "oneway":
+            self._deaf.add((one, other))
+
+    def _move_nodes(self) -> None:
+        positions = self.graph.nodes(data="pos")
+        for node, (frames, goal) in self._moves.items():
+            here = positions[node]
+            step = [now + (then - now) / frames for now, then in zip(here, goal, strict=False)]
+            self.graph.nodes[node]["pos"] = (*step, *here[2:])
+        for node in self._moves:
+            reach = self.graph.graph["range"] * (1 + 1e-9)
+            near = [other for other, pos in positions if math.dist(pos, positions[node]) <= reach]
+            self.graph.remove_edges_from(list(self.graph.edges(node)))
+            self.graph.add_edges_from((node, other) for other in near if other != node)
+        self._moves = {
+            node: (frames - 1, goal) for node, (frames, goal) in self._moves.items() if frames > 1
+        }
+
+    def _find_links(self) -> Links:
+        present = sparse.diags(self.present.astype(float))
+        matrix = (present @ interference_matrix(self.graph) @ present).tocsr()
+        matrix.sort_indices()
+        degrees = np.diff(matrix.indptr)
+        check_degree(self.addresses[degrees.argmax()], degrees.max())
+        for receiver, sender in self._deaf:
+            matrix.data[self._entry(matrix, receiver, sender)] = 0
+        matrix.eliminate_zeros()
+        loss = np.full(matrix.nnz, self._loss, dtype=float)
+        for (receiver, sender), link_loss in self._link_losses.items():
+            loss[self._entry(matrix, receiver, sender)] = link_loss
+        return Links(matrix, loss)
+
+    def _entry(self, matrix: sparse.csr_matrix, receiver: int, sender: int) -> NDArray[np.intp]:
+        """Where a link is in the matrix's data: one position, or none."""
+        start, end = matrix.indptr[self.index[receiver] : self.index[receiver] + 2]
+        found: NDArray[np.intp] = np.flatnonzero(matrix.indices[start:end] == self.index[sender])
+        return found + int(start)

@@ -1,0 +1,45 @@
+import pytest
+
+from sale_mac.health import Health
+from sale_mac.policies.interface import Decision, FrameReport
+
+
+def conditions(frames, health=None, totals=None, *, idle, busy_band=False, **each_frame):
+    """What a node says after each of some frames that are all alike, with 80 slots listened to."""
+    health, totals = health or Health(), {} if totals is None else totals
+    report = FrameReport(Decision(0.2, busy_band=busy_band), {}, 20, 80, idle)
+    said = []
+    for _ in range(frames):
+        totals |= {name: totals.get(name, 0) + count for name, count in each_frame.items()}
+        said.append(health.update(report, totals))
+    return said
+
+
+@pytest.mark.parametrize(
+    ("frame", "condition"),
+    [
+        ({"idle": 33, "packets_heard": 33}, "ok"),
+        ({"idle": 33, "packets_heard": 20}, "ok"),
+        ({"idle": 0, "packets_heard": 80}, "ok"),
+        ({"idle": 80}, "nothing heard"),
+        ({"idle": 40}, "bursts damaged"),
+        ({"idle": 40, "packets_heard": 4}, "bursts damaged"),
+        ({"idle": 40, "clips": 40}, "clipping, bursts damaged"),
+        ({"idle": 40, "packets_heard": 38, "clips": 40}, "clipping"),
+        ({"idle": 80, "foreign_slots": 30}, "busy band, nothing heard"),
+        ({"idle": 40, "packets_heard": 30, "foreign_slots": 1}, "ok"),
+        ({"idle": 2, "packets_heard": 3, "busy_band": True}, "busy band"),
+        ({"idle": 2, "packets_heard": 3}, "jammed"),
+        ({"idle": 0}, "jammed"),
+        ({"idle": 40, "rejected_forged": 38}, "packets rejected"),
+    ],
+)
+def test_each_trouble_has_its_own_words_which_go_when_it_does(frame, condition):
+    health, totals = Health(), {}
+    assert set(conditions(20, health, totals, **frame)[2:]) == {condition}
+    assert conditions(25, health, totals, idle=33, packets_heard=33)[-1] == "ok"
+
+
+def test_figures_of_another_phy_that_are_no_counts_are_ignored():
+    report = FrameReport(Decision(0.2), {}, 20, 0, 0)
+    assert Health().update(report, {"clips": "many", "packets_heard": 9}) == "ok"

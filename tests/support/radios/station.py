@@ -1,0 +1,53 @@
+"""The flowgraph of `sale node` with its ports on standard input and output, for tests to drive.
+
+Arguments: NodeSettings as JSON, and a file for the trace. A line "DESTINATION HEX" is sent. Each
+payload received is printed, and so is the time for which each burst is planned.
+"""
+
+import json
+import sys
+import threading
+
+import pmt
+from gnuradio.sale import messages
+from gnuradio.sale.messages import air
+from gnuradio.sale.node.flowgraph import NodeFlowgraph
+from gnuradio.sale.node.settings import NodeSettings
+from gnuradio.sale.radios.usrp.settings import plan_slots
+from gnuradio.sale.runtime.message_block import MessageBlock
+
+from sale_sim.trace import TraceWriter
+
+
+class Console(MessageBlock):
+    def __init__(self):
+        super().__init__("console")
+        self.add_input("payloads", self._on_payload)
+        self.add_input("bursts", self._on_burst)
+        self.add_output("out")
+
+    def relay_input(self):
+        for line in sys.stdin:
+            destination, payload = line.split()
+            meta = {"destination": int(destination)}
+            self.publish("out", messages.make_pdu(bytes.fromhex(payload), meta))
+
+    def _on_payload(self, message):
+        print(json.dumps({"payload": messages.read_pdu(message)[0].hex()}))
+
+    def _on_burst(self, message):
+        meta = messages.read_dict(pmt.car(message))
+        time_s = air.read_time(meta["tx_time"]) / 1e9
+        print(json.dumps({"planned": [meta["slot"], time_s]}))
+
+
+if __name__ == "__main__":
+    settings = NodeSettings(**json.loads(sys.argv[1]))
+    flowgraph, console = NodeFlowgraph(settings, plan_slots(settings)), Console()
+    trace = TraceWriter(sys.argv[2], {})
+    flowgraph.observers.append(lambda statistics: trace.write([statistics]))
+    flowgraph.msg_connect(console, "out", flowgraph.mac, "app_in")
+    flowgraph.msg_connect(flowgraph.mac, "app_out", console, "payloads")
+    flowgraph.msg_connect(flowgraph.link, "bursts", console, "bursts")
+    threading.Thread(target=console.relay_input, daemon=True).start()
+    flowgraph.run_until_done()

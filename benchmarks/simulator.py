@@ -18,7 +18,7 @@ from sale_mac.draws import SlotDraws
 from sale_mac.header import quantise
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
 from sale_sim import simulate
 from sale_sim.topology import random_graph
 

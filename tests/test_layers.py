@@ -1,4 +1,4 @@
-"""Imports point one way, and the core has no I/O."""
+"""Imports point one way, between the packages and inside each, and the core has no I/O."""
 
 import ast
 import sys
@@ -36,3 +36,62 @@ def imported_packages(folder):
 )
 def test_a_layer_imports_only_what_is_below_it(folder, allowed):
     assert [each for each in imported_packages(folder) if each[0] not in allowed] == []
+
+
+# A part may import only those before it.
+ORDERS = {
+    "mac/sale_mac": "version errors lazy declaration draws header packet gate transport settings "
+    "policies health node sync",
+    "sim_backend/sale_sim": "formats topology analysis engine simulator load trace plot sweep "
+    "verify",
+    "gr-sale/python/gnuradio/sale": "phy recordings messages runtime net channels radios host "
+    "monitor blocks node selftest loopback",
+    "gr-sale/apps/sale_cli": "signals output install runs options commands main __main__",
+}
+
+
+def imported_parts(path, package, parts):
+    """The parts of its own package that a file imports."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            base = [node.module] if isinstance(node, ast.ImportFrom) else []
+            for name in (".".join([*base, alias.name]) for alias in node.names):
+                if name == "gnuradio.sale" == package:
+                    yield "blocks"
+                elif name.startswith(f"{package}."):
+                    part = name.removeprefix(f"{package}.").partition(".")[0]
+                    yield part if part in parts else "the package's own names"
+
+
+@pytest.mark.parametrize("folder", ORDERS)
+def test_a_part_imports_only_those_before_it(folder):
+    root, order = ROOT / folder, ORDERS[folder].split()
+    package = "gnuradio.sale" if root.name == "sale" else root.name
+    files = [path for path in root.rglob("*.py") if path != root / "__init__.py"]
+    homes = {path: path.relative_to(root).parts[0].removesuffix(".py") for path in files}
+    assert set(homes.values()) == set(order)
+    assert [
+        f"{path.relative_to(root)} imports {part}"
+        for path, home in homes.items()
+        for part in imported_parts(path, package, order)
+        if part not in order[: order.index(home) + 1]
+    ] == []
+
+
+def test_the_gnuradio_package_has_no_loose_module():
+    loose = (ROOT / "gr-sale/python/gnuradio/sale").glob("*.py")
+    assert [path.name for path in loose] == ["__init__.py"]
+
+
+@pytest.mark.parametrize("folder", ORDERS)
+def test_every_package_and_class_says_what_it_is_for(folder):
+    paths = list((ROOT / folder).rglob("*.py"))
+    assert all(
+        ast.get_docstring(ast.parse((path.parent / "__init__.py").read_text())) for path in paths
+    )
+    assert [
+        f"{path.name}: {node.name}"
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ClassDef) and not ast.get_docstring(node)
+    ] == []

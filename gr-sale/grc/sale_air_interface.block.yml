@@ -82,10 +82,13 @@ outputs:
 
 asserts:
 - ${ 0 <= address <= 65534 }
-- ${ samp_rate >= 1 }
+- ${ 1 <= samp_rate <= 1e10 }
 - ${ 0 <= guard_time_s < slot_time_s }
-- ${ 0.00001 <= slot_time_s <= 60 }
-- ${ 0 <= min_lead_s < lead_time_s <= 60 }
+- ${ 0.000001 <= slot_time_s <= 60 }
+- ${ 0 <= guard_time_s <= 60 }
+- ${ 0 <= lead_time_s <= 60 }
+- ${ 0 <= min_lead_s <= 60 }
+- ${ min_lead_s < lead_time_s }
 - ${ 1 <= tick_slots <= 10000 }
 - ${ 0 <= network <= 65535 }
 - ${ 72 <= packet_bytes <= 8192 }

@@ -31,7 +31,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ samp_rate >= 1 }
+- ${ 1 <= samp_rate <= 1e10 }
 - ${ 0 <= batch_time_s <= 1 }
 
 templates:

@@ -68,7 +68,8 @@ outputs:
 asserts:
 - ${ 0 <= freq <= 6e9 }
 - ${ 1e5 <= samp_rate <= 5e6 }
-- ${ device_rate == 0 or 4 * samp_rate <= device_rate <= 20e6 }
+- ${ 0 <= device_rate <= 20e6 }
+- ${ device_rate == 0 or 4 * samp_rate <= device_rate }
 - ${ tx_gain_db in range(48) }
 - ${ lna_gain_db in range(0, 41, 8) }
 - ${ rx_gain_db in range(0, 63, 2) }

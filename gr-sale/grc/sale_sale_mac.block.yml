@@ -12,8 +12,8 @@ parameters:
     label: Policy
     dtype: enum
     default: sale
-    options: [sale, proportional-fair, fixed, heuristic]
-    option_labels: [SALE, Proportional fair, Fixed, Heuristic]
+    options: [sale, proportional-fair, fixed, heuristic, sale-as-printed]
+    option_labels: [SALE, Proportional fair, Fixed, Heuristic, SALE as printed]
 -   id: start_map
     label: Start MAP
     dtype: real
@@ -100,7 +100,7 @@ asserts:
 - ${ 1 <= frame_slots <= 10000 }
 - ${ 0 <= destination <= 65535 }
 - ${ 1 <= queue_limit <= 65536 }
-- ${ seed >= -1 }
+- ${ -1 <= seed < 2**63 }
 - ${ 0 <= network <= 65535 }
 - ${ 72 <= packet_bytes <= 8192 }
 
@@ -116,7 +116,7 @@ templates:
             frame_slots=${frame_slots},
             destination=${destination},
             queue_limit=${queue_limit},
-            seed=${seed} if ${seed} >= 0 else None,
+            seed=${seed} if ${seed} != -1 else None,
             network=${network},
             packet_bytes=${packet_bytes},
             key_file=${key_file},

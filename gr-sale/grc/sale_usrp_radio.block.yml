@@ -65,7 +65,7 @@ outputs:
 
 asserts:
 - ${ 0 <= freq <= 1e11 }
-- ${ 1e5 <= samp_rate <= 1e9 }
+- ${ 1 <= samp_rate <= 1e10 }
 - ${ -100 <= tx_gain_db <= 100 }
 - ${ -100 <= rx_gain_db <= 100 }
 - ${ 0 <= lead_in_s <= 0.01 }

@@ -42,7 +42,7 @@ outputs:
 asserts:
 - ${ 0 <= frame_slots <= 10000 }
 - ${ 0 <= address <= 65534 }
-- ${ samp_rate >= 1 }
+- ${ 1 <= samp_rate <= 1e10 }
 - ${ str(endpoint).startswith(('tcp://', 'ipc://')) }
 
 templates:

@@ -1,20 +1,19 @@
 """One station: it is told what it heard and which slots come next, and says what to send."""
 
-from sale_mac.draws import MAX_SEED, SlotDraws
-from sale_mac.errors import check_range
+from typing import Self
+
+from sale_mac.draws import SlotDraws
 from sale_mac.gate import Gate
 from sale_mac.header import Header, quantise
-from sale_mac.packet import MAX_ADDRESS, Packet, PacketCodec
+from sale_mac.packet import Packet, PacketCodec
 from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.steps.neighbours import MAX_ENTRIES
-from sale_mac.transport import DEFAULT_QUEUE_LIMIT, Delivery, Transport
-
-DEFAULT_FRAME_SLOTS = 100
-MAX_FRAME_SLOTS = 10_000
+from sale_mac.settings import MacSettings, StationSettings
+from sale_mac.transport import Delivery, Transport
 
 
 class Node:
-    """Slotted Aloha at the MAP of `decision`.
+    """Sends and receives by slotted Aloha, at the MAP of `decision`.
 
     Whoever drives it calls `plan`, `receive` and `sense` as slots pass. Once `frame_is_over`,
     it hands `end_frame()` to a policy and sets `decision` to the answer.
@@ -27,15 +26,12 @@ class Node:
         start_map: float,
         seed: int = 0,
         epoch: int = 0,
-        frame_slots: int = DEFAULT_FRAME_SLOTS,
+        frame_slots: int = MacSettings.frame_slots,
         codec: PacketCodec | None = None,
-        queue_limit: int = DEFAULT_QUEUE_LIMIT,
+        queue_limit: int = MacSettings.queue_limit,
     ) -> None:
-        check_range("the node ID", address, 0, MAX_ADDRESS)
-        check_range("the MAP", start_map, 0, 1)
-        check_range("the epoch", epoch, 0, 2**32 - 1)
-        check_range("the seed", seed, 0, MAX_SEED)
-        check_range("the number of slots in a frame", frame_slots, 1, MAX_FRAME_SLOTS)
+        StationSettings.check(address=address, seed=seed, epoch=epoch)
+        MacSettings.check(start_map=start_map, frame_slots=frame_slots)
         self.address = address
         self.frame_slots = frame_slots
         self.decision = Decision(quantise(start_map))
@@ -54,6 +50,21 @@ class Node:
         self._slots_planned = self._slots_passed = self._slots_in_frame = 0
         self._heard: dict[int, Header] = {}
         self._sent = self._listened = self._idle = 0
+
+    @classmethod
+    def from_settings(
+        cls, address: int, settings: MacSettings, *, seed: int, epoch: int, key: bytes | None
+    ) -> Self:
+        """`key` is what the settings' key file holds, since the core opens no file."""
+        return cls(
+            address,
+            start_map=settings.start_map,
+            seed=seed,
+            epoch=epoch,
+            frame_slots=settings.frame_slots,
+            codec=PacketCodec(settings.network, settings.packet_bytes, key),
+            queue_limit=settings.queue_limit,
+        )
 
     def plan(self, first_slot: int, count: int) -> list[tuple[int, bytes]]:
         """The slots to send in, of the `count` from `first_slot`, each with its packet."""
@@ -107,7 +118,7 @@ class Node:
         return {
             "id": self.address,
             "frame": self._frames,
-            "role": decision.role,
+            "role": decision.role.value,
             "parent": decision.parent,
             "degree": decision.degree,
             "declaring": decision.declaring,

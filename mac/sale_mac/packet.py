@@ -12,6 +12,7 @@ from sale_mac.header import Header
 PACKET_VERSION = 1
 MAX_ADDRESS = 65534
 BROADCAST = 65535
+MAX_NETWORK = 65535
 DEFAULT_PACKET_BYTES = 250
 MIN_PACKET_BYTES = 72
 MAX_PACKET_BYTES = 8192
@@ -60,7 +61,7 @@ class PacketCodec:
     def __init__(
         self, network: int = 0, packet_bytes: int = DEFAULT_PACKET_BYTES, key: bytes | None = None
     ) -> None:
-        check_range("the network ID", network, 0, 0xFFFF)
+        check_range("the network ID", network, 0, MAX_NETWORK)
         check_range("the packet size in bytes", packet_bytes, MIN_PACKET_BYTES, MAX_PACKET_BYTES)
         if key is not None and len(key) < MIN_KEY_BYTES:
             raise InputError(f"a key needs at least {MIN_KEY_BYTES} bytes, not {len(key)}")

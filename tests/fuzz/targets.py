@@ -17,17 +17,15 @@ from gnuradio.sale.channels.packet import turns
 from gnuradio.sale.monitor.reports import read_report
 from gnuradio.sale.net.wire import BadMessage, Kind, Message
 from gnuradio.sale.node.settings import NodeSettings
-from gnuradio.sale.radios.usrp.settings import plan_slots
 
 from sale_cli.commands.node import command as node_command
-from sale_cli.options.host import take_host_settings
 from sale_cli.options.testbed_file import read_testbed
 from sale_mac.errors import InputError
 from sale_mac.node import Node
 from sale_mac.packet import PacketCodec
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
 from sale_sim.engine.event_file import read_event_file
 from sale_sim.engine.events import parse_events
 from sale_sim.engine.world import World
@@ -73,7 +71,7 @@ def _packet_examples():
 def zmq(data):
     read_report(data)
     decoders = (turns.Turn.decode, turns.decode_bursts)
-    for decode in (*decoders, iq_turns.Turn.decode, iq_turns.Answer.decode):
+    for decode in (*decoders, iq_turns.SampleTurn.decode, iq_turns.Answer.decode):
         with suppress(BadMessage):
             decode(data)
     with suppress(BadMessage):
@@ -118,7 +116,7 @@ def settings(data):
         for name in ("testbed", "as_json", "trace_file"):
             del options[name]
         options["radio"] = options["radio"] or "zmq"
-        plan_slots(NodeSettings(host=take_host_settings(options), **options))
+        NodeSettings.from_options(options)
 
     _from_file(data, plan)
 
@@ -132,7 +130,7 @@ TARGETS = {
     zmq: [
         Message(Kind.HELLO, 3, 0, b"packet").encode(),
         turns.Turn(0, 100, [(3, b"packet")], 90, 40).encode(),
-        iq_turns.Turn(2e6, 5, _SAMPLES).encode(),
+        iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),
     ],

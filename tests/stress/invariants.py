@@ -8,9 +8,9 @@ import numpy as np
 
 from tests.stress.scenarios import WATCHED_FRAMES
 
-LEAST_SHARE = 0.02
+LEAST_SHARE = 0.15
 """With bad links, a node's mean throughput times (the highest degree + 1). Near 0.37 is fair."""
-HIGHEST_MEAN_RIM = 4.0
+HIGHEST_MEAN_RIM = 2.5
 
 
 class Verdict(NamedTuple):

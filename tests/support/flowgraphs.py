@@ -1,6 +1,6 @@
 """Real flowgraphs in this process, with a real channel in a thread."""
 
-import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import pmt
@@ -68,7 +68,7 @@ def pdu(data, **meta):
 
 @contextmanager
 def channel(graph, endpoint, exchange_slots=None, **options):
-    """Serve a run's frames to whoever joins, and wait for the last on the way out."""
+    """Serve a run's frames to whoever joins, and on the way out wait for them, or their fault."""
     settings = RunSettings(**options)
     world = make_world(graph, settings)
 
@@ -79,10 +79,8 @@ def channel(graph, endpoint, exchange_slots=None, **options):
             world.advance()
             medium.serve_frame()
 
-    with closing(LockStepServer(endpoint, world.addresses, timeout_s=30)) as server:
-        thread = threading.Thread(target=serve)
-        thread.start()
-        try:
-            yield server
-        finally:
-            thread.join()
+    server = LockStepServer(endpoint, world.addresses, timeout_s=30)
+    with closing(server), ThreadPoolExecutor(1) as pool:
+        serving = pool.submit(serve)
+        yield server
+        serving.result()

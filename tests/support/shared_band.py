@@ -4,7 +4,7 @@ import numpy as np
 
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
 
 
 class SharedBand:

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from gnuradio.sale.host.settings import HostSettings
 from gnuradio.sale.host.subnet import Subnet, destination_of
+from gnuradio.sale.node.settings import NodeSettings
 
 from sale_mac.errors import InputError
 from sale_mac.packet import BROADCAST
@@ -157,4 +157,4 @@ def test_only_ipv4_is_carried(packet):
 )
 def test_settings_that_cannot_work_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
-        HostSettings(**options).check(1)
+        NodeSettings.from_options({"address": 1, "radio": "zmq", **options})

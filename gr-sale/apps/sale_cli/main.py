@@ -4,14 +4,13 @@ import importlib
 import logging
 import os
 import pkgutil
-import signal
 import sys
-from types import FrameType
 from typing import NoReturn
 
 import click
 
 from sale_cli import commands
+from sale_cli.signals import exit_on_signals
 from sale_mac.errors import InputError, SaleError
 from sale_mac.version import __version__
 
@@ -43,13 +42,6 @@ def sale() -> None:
     """SALE, a slotted-Aloha MAC that tunes itself. Start with: sale loopback ten-users"""
 
 
-def _exit_on_signal(number: int, _frame: FrameType | None) -> NoReturn:
-    # Unwinding runs every clean-up, and a second signal must not cut that short.
-    for each in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(each, signal.SIG_IGN)
-    raise SystemExit(128 + number)
-
-
 def _fail(message: object, status: int) -> NoReturn:
     click.echo(f"Error: {message}", err=True)
     sys.exit(status)
@@ -63,8 +55,7 @@ def main() -> None:
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("gnuradio.sale").setLevel(logging.INFO)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _exit_on_signal)
+    exit_on_signals()
     try:
         sale(prog_name="sale")
     except InputError as error:

@@ -1,15 +1,16 @@
-"""The policies by name. Each is a small file behind `sale_mac.policy.Policy`."""
+"""The rules by which a node chooses its MAP. Each is a small file behind `Policy`."""
 
 from collections.abc import Callable
 
-from sale_mac.errors import InputError
 from sale_mac.policies.as_printed import SaleAsPrinted
 from sale_mac.policies.fixed import Fixed
 from sale_mac.policies.heuristic import Heuristic
-from sale_mac.policies.interface import Policy
+from sale_mac.policies.interface import Decision, FrameReport, Policy, Role
 from sale_mac.policies.proportional_fair import ProportionalFair
 from sale_mac.policies.sale import Sale
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
+
+__all__ = ["POLICIES", "Decision", "FrameReport", "Policy", "Role", "make_policy"]
 
 POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
     "sale": Sale,
@@ -21,6 +22,4 @@ POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
 
 
 def make_policy(address: int, settings: PolicySettings) -> Policy:
-    if settings.name not in POLICIES:
-        raise InputError(f"there is no policy {settings.name!r}; choose from {', '.join(POLICIES)}")
-    return POLICIES[settings.name](address, settings)
+    return POLICIES[settings.policy](address, settings)

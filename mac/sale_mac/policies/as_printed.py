@@ -1,11 +1,11 @@
 """The paper's Algorithm 1 with none of our remedies, to measure them against."""
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
-from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.policies.interface import Decision, FrameReport, Role
 from sale_mac.policies.steps.controller import pi_step
 from sale_mac.policies.steps.neighbours import MAX_ENTRIES
 from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.settings import PolicySettings
 
 _COUNTING_FRAMES = 10
 
@@ -30,14 +30,14 @@ class SaleAsPrinted:
         own_map, degree = before.access_probability, len(self._headers)
         rim = radio_intensity(own_map, [each.access_probability for each in self._headers.values()])
         if self._frame < _COUNTING_FRAMES:
-            return Decision(own_map, degree, rim=rim, role="discovering")
+            return Decision(own_map, degree, rim=rim, role=Role.DISCOVERING)
         if self._frame == _COUNTING_FRAMES:
             parent = self._elect()
         else:
             own_map = self._control(before, rim)
             parent = self._validate(report)
         declaring = self._frame > _COUNTING_FRAMES and rim > self._settings.set_point
-        role = "leader" if parent is None else "follower"
+        role = Role.LEADER if parent is None else Role.FOLLOWER
         return Decision(own_map, degree, parent, declaring, rim, role)
 
     def _count_neighbours(self, report: FrameReport) -> None:

@@ -1,9 +1,9 @@
 """Plain slotted Aloha."""
 
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
 from sale_mac.policies.steps.neighbours import NeighbourTable
 from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.settings import PolicySettings
 
 
 class Fixed:

@@ -3,7 +3,7 @@
 from sale_mac.header import quantise
 from sale_mac.policies.fixed import Fixed
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
 
 PERIOD_SLOTS = 1000
 

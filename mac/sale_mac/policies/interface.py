@@ -1,6 +1,7 @@
 """What a node knows at the end of a frame, and what it decides for the next."""
 
 from collections.abc import Mapping
+from enum import StrEnum
 from typing import NamedTuple, Protocol
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header
@@ -12,6 +13,19 @@ MIN_MAP = 1 / 1024
 """Half of what the highest supported degree needs. A node that sent less could not be found."""
 
 
+class Role(StrEnum):
+    """What a node does about its MAP."""
+
+    DISCOVERING = "discovering"
+    """Keeps it cautious, until the neighbours are known."""
+    LEADER = "leader"
+    """Steers it."""
+    FOLLOWER = "follower"
+    """Copies its parent's."""
+    INDEPENDENT = "independent"
+    """Sets it by a policy that has no leaders."""
+
+
 class Decision(NamedTuple):
     """A node's state for one frame. `access_probability` is the paper's MAP, q."""
 
@@ -20,8 +34,7 @@ class Decision(NamedTuple):
     parent: int | None = None
     declaring: bool = False
     rim: float = 0.0
-    role: str = "independent"
-    """`discovering`, `leader` or `follower` under SALE, and `independent` otherwise."""
+    role: Role = Role.INDEPENDENT
     claimed_degree: int = 0
     """In discovery, the estimate that the header carries in place of `degree`."""
     busy_band: bool = False

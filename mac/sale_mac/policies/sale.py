@@ -1,10 +1,10 @@
 """SALE: election, then RIM, then PI control."""
 
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
 from sale_mac.policies.steps.controller import Controller
 from sale_mac.policies.steps.election import Election
 from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.settings import PolicySettings
 
 
 class Sale:

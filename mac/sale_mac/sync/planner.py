@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from sale_mac.errors import InputError, check_range
-from sale_mac.node import MAX_FRAME_SLOTS
+from sale_mac.errors import InputError
+from sale_mac.settings import MAX_FRAME_SLOTS
 from sale_mac.sync.timeline import NS_PER_S
 from sale_mac.sync.tracker import Tracker
 
@@ -36,7 +36,6 @@ class Planner:
                 f"the lead time must be above the least lead time of {min_lead_ns / NS_PER_S:g} s, "
                 f"not {lead_ns / NS_PER_S:g} s"
             )
-        check_range("the number of slots in a tick", batch_slots, 1, MAX_FRAME_SLOTS)
         self._tracker = tracker
         self._timeline = tracker.timeline
         self._lead_ns = lead_ns

@@ -14,6 +14,7 @@ from sale_mac.transport.receiver_table import ReceiverTable
 from sale_mac.transport.wire import Ack, Segment
 
 DEFAULT_QUEUE_LIMIT = 256
+MAX_QUEUE_LIMIT = 65536
 DEFAULT_PATIENCE_SLOTS = 5000
 RETRY_LIMIT = 128
 
@@ -65,7 +66,7 @@ class Transport:
         patience_slots: int = DEFAULT_PATIENCE_SLOTS,
     ) -> None:
         check_range("the body size in bytes", body_bytes, wire.MIN_BODY_BYTES, 8192)
-        check_range("the queue limit", queue_limit, 1, 65536)
+        check_range("the queue limit", queue_limit, 1, MAX_QUEUE_LIMIT)
         self._address = address
         self._tag = wire.epoch_tag(epoch)
         self._room = body_bytes - wire.PREFIX_BYTES

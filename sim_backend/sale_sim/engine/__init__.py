@@ -1,8 +1,9 @@
 """Runs a network frame by frame.
 
-settings                        `RunSettings`
-events, event_file, world       `World`: the graph, as events change it
-channel                         `CollisionChannel`: who hears what
-header_network, packet_network  `HeaderNetwork`, `PacketNetwork`: nodes in this process
-snapshot, settling, run         `run`: drives any `Network`, and sums the run up
+settings                         `RunSettings`
+events, event_file, world        `World`: the graph, as events change it
+channel                          `CollisionChannel`: who hears what
+header_network, packet_network   `HeaderNetwork`, `PacketNetwork`: nodes in this process
+second_half, snapshot, settling  `SecondHalf`, `Snapshot`, `Settling`: what is measured
+run                              `run`: drives any `Network`, and sums the run up
 """

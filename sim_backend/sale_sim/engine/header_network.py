@@ -86,7 +86,7 @@ class HeaderNetwork:
             place = self._place_of[address]
             self._policies[place], self._decisions[place] = None, _ABSENT
         if turnover.started:
-            settings = self._settings.policy_settings()
+            settings = self._settings
             for address in sorted(turnover.started, key=self._place_of.__getitem__):
                 place = self._place_of[address]
                 self._policies[place] = make_policy(address, settings)

@@ -15,6 +15,7 @@ from sale_sim.engine.channel import CollisionChannel
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import Turnover, World
+from sale_sim.formats.keys import read_key
 
 Bursts = Sequence[tuple[int, bytes]]
 """Packets, each with its slot number."""
@@ -63,7 +64,7 @@ class PacketChannel:
 
 
 class PacketNetwork:
-    """`exchange_slots` is how many slots a node plans at once: by default, a frame."""
+    """Runs whole nodes in this process. Each plans `exchange_slots` at once, or else a frame."""
 
     def __init__(
         self, world: World, settings: RunSettings, exchange_slots: int | None = None
@@ -74,6 +75,7 @@ class PacketNetwork:
         self._exchange_slots = exchange_slots or settings.frame_slots
         self._channel = PacketChannel(world, settings.frame_slots, settings.seed)
         self._policies: dict[int, Policy] = {}
+        self._key = read_key(settings.key_file)
         self._epochs = itertools.count(1)
 
     def run_frame(self, turnover: Turnover) -> FrameResult:
@@ -81,7 +83,7 @@ class PacketNetwork:
             del self.nodes[address], self._policies[address]
         for address in turnover.started:
             self.nodes[address] = self.make_node(address, next(self._epochs))
-            self._policies[address] = make_policy(address, self._settings.policy_settings())
+            self._policies[address] = make_policy(address, self._settings)
         alone = np.zeros(len(self._world.addresses), dtype=np.intp)
         for first_slot, count in exchanges(
             self._world.frame, self._settings.frame_slots, self._exchange_slots
@@ -93,13 +95,7 @@ class PacketNetwork:
 
     def make_node(self, address: int, epoch: int) -> Node:
         settings = self._settings
-        return Node(
-            address,
-            start_map=settings.start_map,
-            seed=settings.seed,
-            epoch=epoch,
-            frame_slots=settings.frame_slots,
-        )
+        return Node.from_settings(address, settings, seed=settings.seed, epoch=epoch, key=self._key)
 
     def before_slots(self, first_slot: int, count: int) -> None:
         """Subclasses offer payloads here."""

@@ -13,6 +13,7 @@ from sale_mac.policies.interface import Decision
 from sale_mac.version import __version__
 from sale_sim import analysis
 from sale_sim.engine.events import parse_events
+from sale_sim.engine.second_half import SecondHalf
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.settling import Settling
 from sale_sim.engine.snapshot import Snapshot
@@ -45,23 +46,20 @@ def make_world(topology: nx.Graph, settings: RunSettings) -> World:
 def run(
     world: World, network: Network, settings: RunSettings, on_frame: Observer | None = None
 ) -> Summary:
-    alone = np.zeros(len(world.addresses), dtype=np.intp)
-    slots = np.zeros_like(alone)
+    alone = SecondHalf(world, settings)
     with closing(Settling(world, settings)) as settling, _collector_paused():
         while True:
             result = network.run_frame(world.advance())
             snapshot = Snapshot(world, result.decisions)
             settling.observe(snapshot)
-            if world.frame > settings.frames // 2:
-                alone += result.alone
-                slots += world.present * settings.frame_slots
+            alone.add(result.alone)
             if on_frame:
                 on_frame(snapshot)
             if world.frame == settings.frames:
                 break
             if world.frame % _COLLECT_EVERY_FRAMES == 0:
                 gc.collect(0)
-        measured = alone[snapshot.indices] / slots[snapshot.indices]
+        measured = alone.per_slot()[snapshot.indices]
         return {
             "format": SUMMARY_FORMAT,
             "version": __version__,
@@ -96,7 +94,7 @@ def node_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
     return [
         {
             "id": address,
-            "role": decision.role,
+            "role": decision.role.value,
             "degree": decision.degree,
             "parent": decision.parent,
             "map": decision.access_probability,

@@ -4,44 +4,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sale_mac.draws import MAX_SEED
-from sale_mac.errors import InputError, check_range
-from sale_mac.node import DEFAULT_FRAME_SLOTS, MAX_FRAME_SLOTS
-from sale_mac.policies import POLICIES
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.declaration import like, setting
+from sale_mac.errors import InputError
+from sale_mac.settings import MacSettings, StationSettings
+from sale_sim.formats.keys import read_key
 
 MAX_FRAMES = 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunSettings:
-    """Each field is the option of `sale sim` with the same name."""
+class RunSettings(MacSettings):
+    """The MAC's settings for every node, and those of the run. Each is an option of `sale sim`."""
 
-    frames: int = 200
-    frame_slots: int = DEFAULT_FRAME_SLOTS
-    seed: int = 0
-    policy: str = PolicySettings.name
-    start_map: float = PolicySettings.start_map
-    gain_scale: float = PolicySettings.gain_scale
-    set_point: float = PolicySettings.set_point
-    loss: float = 0.0
-    perfect_exchange: bool = False
+    frames: int = setting(200, "the number of frames", "Frames to run.", within=(1, MAX_FRAMES))
+    seed: int = like(StationSettings, "seed", default=0, help="One seed, one run.")
+    loss: float = setting(
+        0.0,
+        "the loss",
+        "The chance that a packet with no collision is lost all the same.",
+        within=(0, 1),
+        unit="P",
+    )
+    perfect_exchange: bool = setting(
+        False, "perfect exchange", "Every node hears every neighbour in every frame."
+    )
     events: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        check_range("the number of frames", self.frames, 1, MAX_FRAMES)
-        check_range("the number of slots in a frame", self.frame_slots, 1, MAX_FRAME_SLOTS)
-        check_range("the seed", self.seed, 0, MAX_SEED)
-        check_range("the loss", self.loss, 0, 1)
-        if self.policy_settings().name not in POLICIES:
-            raise InputError(f"the policy must be one of {', '.join(POLICIES)}: {self.policy!r}")
+        super().__post_init__()
+        read_key(self.key_file)
         if self.perfect_exchange and self.loss:
             raise InputError("perfect exchange loses no header, so it cannot go with loss")
         if isinstance(self.events, str):
             raise InputError("events must be a list of strings, not one string")
-
-    def policy_settings(self) -> PolicySettings:
-        return PolicySettings(self.policy, self.start_map, self.gain_scale, self.set_point)
 
     def as_config(self) -> dict[str, Any]:
         """The `config` of a summary or a trace."""

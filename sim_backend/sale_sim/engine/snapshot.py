@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from sale_mac.policies.interface import MAX_MAP, Decision
-from sale_mac.policies.steps.rim import SET_POINT
+from sale_mac.policies.interface import MAX_MAP, Decision, Role
+from sale_mac.settings import SET_POINT
 from sale_sim import analysis
 from sale_sim.engine.world import World
 
@@ -57,7 +57,7 @@ class Snapshot:
         """The ways in which this is not a steady state of SALE on two-way links."""
         found = [f"the parents of {node} lead to no leader" for node in self.orphans()]
         for node, decision, rim in zip(self.addresses, self.decisions, self.true_rims, strict=True):
-            leads_under_cap = decision.role == "leader" and decision.access_probability < MAX_MAP
+            leads_under_cap = decision.role == Role.LEADER and decision.access_probability < MAX_MAP
             if rim > set_point + RIM_TOLERANCE:
                 found.append(f"node {node} has a true RIM of {rim:.3f}")
             elif leads_under_cap and rim < set_point - RIM_TOLERANCE:
@@ -67,7 +67,7 @@ class Snapshot:
     def orphans(self) -> list[int]:
         """The nodes whose chain of parents ends in a cycle, or at a node that does not lead."""
         roles = zip(self.addresses, self.decisions, strict=True)
-        led = [node for node, decision in roles if decision.role == "leader"]
+        led = [node for node, decision in roles if decision.role == Role.LEADER]
         children: dict[int | None, list[int]] = {}
         for node, parent in self.parents.items():
             children.setdefault(parent, []).append(node)

@@ -8,6 +8,7 @@ from typing import Any
 
 from sale_mac.errors import InputError
 from sale_sim.formats.files import AnyPath
+from sale_sim.formats.text import text_encoding
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +20,7 @@ def read_json_lines(path: AnyPath) -> Iterator[tuple[int, Any]]:
     """Each line's number and value. A last line that was cut short is left out."""
     try:
         with open(path, "rb") as raw:
-            encoding = json.detect_encoding(raw.peek(4)[:4])
+            encoding = text_encoding(raw.peek()) or "utf-8"
             with io.TextIOWrapper(raw, encoding, errors="replace") as text:
                 lines = iter(lambda: text.readline(MAX_LINE_CHARACTERS), "")
                 yield from _parse(lines, path)

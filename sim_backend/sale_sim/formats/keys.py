@@ -1,9 +1,8 @@
 """Reads a shared secret from a file."""
 
-import codecs
-
 from sale_mac.errors import InputError
 from sale_mac.packet import MIN_KEY_BYTES
+from sale_sim.formats.text import marked_encoding
 
 MAX_KEY_BYTES = 4096
 
@@ -27,9 +26,8 @@ def read_key(path: str | None) -> bytes | None:
 
 
 def _without_wrapping(content: bytes) -> bytes:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
+        text = content.decode(marked_encoding(content) or "utf-8")
     except UnicodeDecodeError:
         return content
     return " ".join(text.split()).encode()

@@ -7,7 +7,6 @@ import unicodedata
 from pathlib import Path
 
 from sale_mac.errors import InputError
-from sale_sim.topology.limits import MAX_FILE_BYTES
 
 _log = logging.getLogger(__name__)
 
@@ -17,8 +16,14 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
+_WIDE_ENCODINGS = [
+    ("utf-32-le", 4, (1, 2, 3)),
+    ("utf-32-be", 4, (0, 1, 2)),
+    ("utf-16-le", 2, (1,)),
+    ("utf-16-be", 2, (0,)),
+]
 _PACKED_FILES = {
     b"PK\x03\x04": "this is a workbook or a zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "this is an Excel workbook; save the sheet as CSV",
@@ -28,7 +33,7 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
 
-def read_text(path: Path, encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES) -> str:
+def read_text(path: Path, encoding: str | None = None, *, max_bytes: int) -> str:
     """The text of the file at `path`, with Unix line ends and plain spaces."""
     with path.open("rb") as file:
         data = file.read(max_bytes + 1)
@@ -37,21 +42,26 @@ def read_text(path: Path, encoding: str | None = None, max_bytes: int = MAX_FILE
     for signature, advice in _PACKED_FILES.items():
         if data.startswith(signature):
             raise InputError(advice)
-    text = _decode(data, encoding or _marked_encoding(data))
+    text = _decode(data, encoding or text_encoding(data))
     text = unicodedata.normalize("NFC", text)
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ").replace("\u202f", " ")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows in the zero byte beside each ASCII character.
-    start = data[:200]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a file's byte-order mark names, if it has one."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
+
+
+def text_encoding(start: bytes) -> str | None:
+    """The encoding that the start of a text file shows. None stands for UTF-8 or a code page."""
+    if marked := marked_encoding(start):
+        return marked
+    # Unmarked UTF-16 and UTF-32 show in the zero bytes beside each ASCII character.
+    for encoding, width, zeros in _WIDE_ENCODINGS:
+        high_bytes = b"".join(start[place:200:width] for place in zeros)
+        if high_bytes.count(0) > len(high_bytes) * (1 - 1 / width):
             return encoding
     return None
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sale_mac.errors import InputError
+from sale_mac.policies import Role
 from sale_sim.analysis.trees import Parents, leader_of
 from sale_sim.plot.style import COLOURS, PAGE_WIDTH_IN, label
 
@@ -45,8 +46,10 @@ def last_parents(rows: Iterable[Mapping[str, Any]], graph: nx.Graph) -> Parents:
         if row["id"] not in graph:
             raise InputError(f"the trace has a node {row['id']}, and the topology has none")
         last[row["id"]] = row
-    roles = ("leader", "follower")
-    return {node: row["parent"] for node, row in last.items() if row.get("role", "leader") in roles}
+    roles = (Role.LEADER, Role.FOLLOWER)
+    return {
+        node: row["parent"] for node, row in last.items() if row.get("role", Role.LEADER) in roles
+    }
 
 
 def draw_graph(graph: nx.Graph, parents: Parents, places: Mapping[int, Any]) -> Figure:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from sale_mac.policies.interface import Role
 from sale_mac.version import __version__
 from sale_sim.analysis import tree_heights
 from sale_sim.engine.settings import RunSettings
@@ -36,7 +37,7 @@ class Watcher:
 
     def __init__(self) -> None:
         self.last_role_change = 0
-        self._roles: list[tuple[str, int | None]] = []
+        self._roles: list[tuple[Role, int | None]] = []
 
     def __call__(self, snapshot: Snapshot) -> None:
         roles = [(decision.role, decision.parent) for decision in snapshot.decisions]
@@ -56,10 +57,10 @@ class Watcher:
             summary["pareto_distance"],
             float(last.true_rims.max(initial=0)),
         )
-        if not any(role in ("leader", "follower") for role, _ in self._roles):
+        if not any(role in (Role.LEADER, Role.FOLLOWER) for role, _ in self._roles):
             return figures
         return figures._replace(
-            leaders=sum(role == "leader" for role, _ in self._roles),
+            leaders=sum(role == Role.LEADER for role, _ in self._roles),
             max_height=max(tree_heights(last.parents).values(), default=0),
             orphans=len(last.orphans()),
             last_role_change=self.last_role_change,

@@ -51,8 +51,20 @@ def plan_runs(topology: str, graph: nx.Graph, settings: Iterable[RunSettings]) -
     common = hashlib.sha256(ascii((__version__, topology, list(graph), list(graph.edges))).encode())
     for each in settings:
         digest = common.copy()
-        digest.update(repr(each).encode())
+        digest.update(_spell(each).encode())
         yield Run(topology, graph, each, "r" + digest.hexdigest()[:16])
+
+
+def _spell(settings: RunSettings) -> str:
+    """Settings that format 1 did not know count only once changed, so that its keys still hold."""
+    known = "frames frame_slots seed policy start_map gain_scale set_point loss perfect_exchange"
+    changed = (
+        name
+        for name, each in settings.declared().items()
+        if getattr(settings, name) != each.default
+    )
+    names = dict.fromkeys([*known.split(), "events", *changed])
+    return f"RunSettings({', '.join(f'{name}={getattr(settings, name)!r}' for name in names)})"
 
 
 class ResultsFile:

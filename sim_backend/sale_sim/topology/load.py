@@ -12,7 +12,7 @@ from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list,
 from sale_sim.topology.examples import EXAMPLES
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.headings import MAX_TITLE_ROWS, find_headings
-from sale_sim.topology.limits import MAX_DEGREE, MAX_LINES, MAX_USERS
+from sale_sim.topology.limits import MAX_DEGREE, MAX_FILE_BYTES, MAX_LINES, MAX_USERS
 from sale_sim.topology.markup import GML_START, read_gml, read_graphml
 from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
@@ -49,7 +49,7 @@ def load_topology(
     try:
         if isinstance(source, str) and source in EXAMPLES:
             return _linked(nx.Graph(EXAMPLES[source]), radio_range)
-        text = read_text(Path(source), encoding)
+        text = read_text(Path(source), encoding, max_bytes=MAX_FILE_BYTES)
         return _read(text, Path(source).suffix.lower(), radio_range, file_format, header)
     except FileNotFoundError:
         reason = f"no such file, and not a built-in topology ({', '.join(EXAMPLES)})"

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from sale_mac.errors import InputError
+from sale_mac.policies import Role
 from sale_sim.formats.text import read_text
 from sale_sim.topology.addresses import as_address
 from sale_sim.topology.headings import MAX_TITLE_ROWS, columns_named
+from sale_sim.topology.limits import MAX_FILE_BYTES
 from sale_sim.topology.numerals import is_number, parse_number
 from sale_sim.topology.table import quote, read_rows
 
@@ -23,7 +25,7 @@ class UserValues(NamedTuple):
 def read_user_values(path: Path, graph: nx.Graph, key: str) -> UserValues:
     """Rows of user and value, or the field `key` of each node in the JSON of a run."""
     try:
-        text = read_text(path)
+        text = read_text(path, max_bytes=MAX_FILE_BYTES)
         found = _from_json(text, key) if text.lstrip()[:1] == "{" else _from_table(text, graph, key)
         if odd := sorted(set(graph) ^ set(found.values)):
             side = "has no value" if odd[0] in graph else "is not in the topology"
@@ -39,7 +41,7 @@ def _from_json(text: str, key: str) -> UserValues:
     try:
         nodes: list[dict[str, Any]] = json.loads(text)["nodes"]
         values = {int(node["id"]): float(node[key]) for node in nodes}
-        if not all(node.get("role") in ("leader", "follower") for node in nodes):
+        if not all(node.get("role") in (Role.LEADER, Role.FOLLOWER) for node in nodes):
             return UserValues(values)
         parents = {int(node["id"]): node["parent"] for node in nodes}
         return UserValues(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from sale_mac.policies.interface import Role
 from sale_sim import analysis
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.snapshot import Snapshot
@@ -42,7 +43,7 @@ class _Run(NamedTuple):
     def handover_frame(self) -> int | None:
         """The frame in which user 8 declares against its leader, user 7."""
         for before, after in zip(self.history, self.history[1:], strict=False):
-            if before.decisions[6].role == "leader" and after.decisions[7].declaring:
+            if before.decisions[6].role == Role.LEADER and after.decisions[7].declaring:
                 return after.frame
         return None
 
@@ -58,7 +59,7 @@ def _listed(items: Iterable[object], separator: str = ", ") -> str:
 
 
 def _leaders(run: _Run) -> str:
-    return _listed(user for user, role in run.column("role").items() if role == "leader")
+    return _listed(user for user, role in run.column("role").items() if role == Role.LEADER)
 
 
 def nine_users(settings: RunSettings) -> list[Check]:

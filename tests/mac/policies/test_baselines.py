@@ -5,14 +5,14 @@ from pytest import approx
 from sale_mac.header import Header
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import PolicySettings
 from sale_sim import simulate
 from sale_sim.topology import load_topology, random_graph, shape
 
 
 def heuristic_maps(idle_rates, heard=None):
     """The MAP after each period of ten frames with the given share of idle slots."""
-    policy, decision, maps = make_policy(1, PolicySettings("heuristic")), Decision(0.05), []
+    policy, decision, maps = make_policy(1, PolicySettings(policy="heuristic")), Decision(0.05), []
     for idle_rate in idle_rates:
         before = decision.access_probability
         for _ in range(10):

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from sale_mac.header import Header
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport
-from sale_mac.policies.settings import PolicySettings
 from sale_mac.policies.steps.controller import Controller
 from sale_mac.policies.steps.election import Standing
 from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.settings import PolicySettings
 from tests.mac.test_packet import headers
 
 ADDRESS = 5

@@ -1,24 +1,121 @@
-"""Each block has a Companion definition that matches it."""
+"""Each block has a Companion definition that agrees with it, and with its settings."""
 
 import inspect
+import math
+import re
+from types import SimpleNamespace
 
 import pytest
 import yaml
+from mako.template import Template
 
 from gnuradio import sale
 
 from sale_cli.install.location import blocks_folder
+from sale_mac.errors import InputError
+from sale_mac.settings import MacSettings
+
+# In a flowgraph, the first of these is a variable and the second has to be typed.
+PLACEHOLDERS = {"samp_rate": 2e6, "freq": 915e6}
+# Not offered: it is for runs that must repeat to the sample.
+LEFT_OUT = {"epoch"}
+# Parameters whose argument has another name, and those that start with an example.
+RENAMED = {"ifname": "name"}
+EXAMPLES = {"in_port", "out_port"}
+
+each_block = pytest.mark.parametrize("name", sale.__all__)
 
 
-@pytest.mark.parametrize("name", sale.__all__)
-def test_a_block_has_a_documented_definition_with_range_checks(name):
-    definition = yaml.safe_load((blocks_folder() / f"sale_{name}.block.yml").read_text())
-    assert inspect.isclass(getattr(sale, name))
-    assert (definition["id"], definition["category"]) == (f"sale_{name}", "[SALE]")
-    assert f"sale.{name}(" in definition["templates"]["make"]
-    checks = " ".join(definition.get("asserts", []))
-    for parameter in definition.get("parameters", []):
+class Definition:
+    def __init__(self, name):
+        self.block = getattr(sale, name)
+        self.declared = getattr(self.block, "declared", {})
+        self.text = yaml.safe_load((blocks_folder() / f"sale_{name}.block.yml").read_text())
+        self.parameters = {each["id"]: each for each in self.text.get("parameters", [])}
+
+    def arguments(self, **values):
+        """What the generated flowgraph passes to the block."""
+        code = {key: self._code(each) for key, each in self.parameters.items()}
+        call = Template(self.text["templates"]["make"]).render(**code | values)
+        return eval(call, {"sale": SimpleNamespace(**{self.block.__name__: dict})} | PLACEHOLDERS)
+
+    def companion_accepts(self, key, value):
+        """By the checks that speak of this parameter alone."""
+        checks = [check.strip("${} ") for check in self.text.get("asserts", [])]
+        own = [
+            each for each in checks if set(re.findall(r"\w+", each)) & {*self.parameters} == {key}
+        ]
+        return all(eval(check, {key: value}) for check in own)
+
+    def block_accepts(self, key, value):
+        try:
+            self.declared[key].check(self.arguments(**{key: value})[key])
+        except InputError:
+            return False
+        return True
+
+    @staticmethod
+    def _code(parameter):
+        default = str(parameter.get("default", parameter["id"]))
+        is_text = parameter["dtype"] in ("string", "file_open", "file_save")
+        return repr(default) if is_text else default
+
+
+@each_block
+def test_it_is_documented(name):
+    text = Definition(name).text
+    assert (text["id"], text["category"]) == (f"sale_{name}", "[SALE]")
+    for port in text.get("inputs", []) + text.get("outputs", []):
+        assert port.get("id", "") in text["documentation"]
+
+
+@each_block
+def test_it_passes_every_argument_with_the_blocks_own_default(name):
+    definition = Definition(name)
+    signature, passed = inspect.signature(definition.block).parameters, definition.arguments()
+    assert set(passed) == set(signature) - LEFT_OUT
+    assert set(passed) == {RENAMED.get(key, key) for key in definition.parameters}
+    for key, value in passed.items():
+        default = signature[key].default
+        if default is not inspect.Parameter.empty and key not in EXAMPLES:
+            assert value == default or (default is None and value in ("", 0)), key
+
+
+@each_block
+def test_its_ranges_are_the_declared_ones(name):
+    definition = Definition(name)
+    for key, parameter in definition.parameters.items():
         if parameter["dtype"] in ("int", "real", "float"):
-            assert parameter["id"] in checks
-    for port in definition.get("inputs", []) + definition.get("outputs", []):
-        assert port.get("id", "") in definition["documentation"]
+            setting = definition.declared[key]
+            assert (parameter["dtype"] == "int") == (setting.kind is int), key
+            low, high = setting.within
+            if setting.kind is int:
+                probes = [low - 1, low, low + 1, high, high + 1]
+            else:
+                probes = [
+                    math.nextafter(low, -math.inf),
+                    low,
+                    low + 1,
+                    high,
+                    math.nextafter(high, math.inf),
+                ]
+            for value in probes:
+                verdicts = (
+                    definition.companion_accepts(key, value),
+                    definition.block_accepts(key, value),
+                )
+                assert verdicts[0] == verdicts[1], (key, value)
+
+
+@each_block
+def test_its_options_are_the_declared_ones(name):
+    definition = Definition(name)
+    for key, parameter in definition.parameters.items():
+        choices = getattr(definition.declared.get(key), "choices", None)
+        if choices or parameter["dtype"] == "enum":
+            assert set(parameter["options"]) == set(choices), key
+            assert len(parameter["option_labels"]) == len(choices)
+
+
+def test_the_mac_block_offers_every_setting_of_the_mac():
+    assert set(MacSettings.declared()) <= set(Definition("sale_mac").parameters)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from gnuradio.sale.channels.iq.air import NOISE_POWER, Air
 from gnuradio.sale.channels.iq.settings import IqSettings
-from gnuradio.sale.channels.iq.turns import Answer, Turn
+from gnuradio.sale.channels.iq.turns import Answer, SampleTurn
 from gnuradio.sale.channels.iq.waveform import Waveform
 from gnuradio.sale.net.wire import BadMessage
 from gnuradio.sale.phy.modulator import modulate
@@ -126,7 +126,7 @@ def test_a_slot_too_short_is_refused_with_one_that_works():
     assert IqSettings(slot_time_s=0.0024, fec=True).guard_s() == pytest.approx(245e-6)
 
 
-@given(st.binary(max_size=80), st.sampled_from([Turn, Answer]))
+@given(st.binary(max_size=80), st.sampled_from([SampleTurn, Answer]))
 def test_any_bytes_are_a_message_or_are_refused(data, kind):
     try:
         message = kind.decode(data)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gnuradio.sale.phy import burst_format
+from gnuradio.sale.phy import burst_format, convolutional
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, read_headers
 from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
@@ -189,3 +189,12 @@ def test_the_noise_floor_follows_a_change_of_gain(rng):
     assert receiver.receive(noise(rng, 10**5, 100)).busy
     receiver.receive(noise(rng, 2 * 10**6, 100))
     assert not receiver.receive(noise(rng, 10**5, 100)).busy
+
+
+def test_a_decoder_that_takes_no_pointers_is_run_in_a_flowgraph(rng, monkeypatch):
+    assert convolutional.Decoder(100).by_pointer
+    monkeypatch.setattr(convolutional, "_capsule", lambda *_: "no capsule")
+    assert not convolutional.Decoder(100).by_pointer
+    payloads = [rng.bytes(size) for size in (1, 250, MAX_PAYLOAD_BYTES)]
+    stream = np.concatenate([modulate(payload, True) for payload in payloads])
+    assert decode(stream, Receiver(True)) == payloads

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 
 from tests.support.radios.air import FREQ, USRP_ARGS
 

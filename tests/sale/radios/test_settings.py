@@ -12,7 +12,6 @@ from gnuradio.sale.radios.hackrf.drift import DriftWatch
 from gnuradio.sale.radios.hackrf.settings import HackrfGains
 from gnuradio.sale.radios.hackrf.timing import HackrfTiming
 from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES, Padder
-from gnuradio.sale.radios.usrp.settings import plan_slots
 
 from sale_mac.errors import InputError
 
@@ -27,7 +26,7 @@ bursts = st.fixed_dictionaries(
 
 
 def plan(**fields):
-    return plan_slots(NodeSettings(**{"address": 1, "freq": 915e6} | fields))
+    return NodeSettings.from_options({"address": 1, "freq": 915e6} | fields).plan
 
 
 @given(bursts)
@@ -36,14 +35,14 @@ def test_the_default_slot_holds_any_burst(fields):
     chosen = plan(**fields)
     assert chosen.slot_time_s > burst_s + (0.08 if fields["radio"] == "hackrf" else 0)
     assert chosen.lead_time_s > chosen.min_lead_s > 0
-    assert chosen.radio_options() == ({"lead_in_s": 50e-6} if fields["radio"] == "usrp" else {})
+    assert chosen.radio_options.get("lead_in_s") == (50e-6 if fields["radio"] == "usrp" else None)
 
 
 @given(bursts, st.integers(MIN_GUARD_SAMPLES, 400))
 def test_any_slot_with_the_least_guard_holds_a_tail_and_some_lead_in(fields, guard):
     rate = fields["samp_rate"]
     slot_s = burst_time_s(fields["packet_bytes"], rate, fields["fec"]) + guard / rate
-    lead_in_s = plan(**fields | {"radio": "usrp"}, slot_time_s=slot_s).lead_in_s
+    lead_in_s = plan(**fields | {"radio": "usrp"}, slot_time_s=slot_s).radio_options["lead_in_s"]
     assert lead_in_s == pytest.approx(min(50e-6, (guard - TAIL_SAMPLES - 2) / rate))
 
 
@@ -60,7 +59,7 @@ def test_a_lead_in_that_does_not_fit_is_refused_with_a_slot_that_holds_it(fields
     with pytest.raises(InputError, match="a lead-in of") as refused:
         plan(**fields, slot_time_s=1e-5)
     advised_s = float(re.search(r"(\S+) would do", str(refused.value))[1])
-    assert plan(**fields, slot_time_s=advised_s).radio_options() == {"lead_in_s": lead_in_s}
+    assert plan(**fields, slot_time_s=advised_s).radio_options["lead_in_s"] == lead_in_s
 
 
 @given(st.sampled_from([2.5e5, 2e6, 6.25e6]), st.lists(st.floats(0.5, 300), max_size=10))
@@ -119,5 +118,5 @@ def test_a_hackrf_that_starts_late_has_not_strayed_until_it_drifts(start_delay_s
 
 
 def test_a_hackrf_gain_between_steps_is_refused():
-    with pytest.raises(InputError, match="steps of 8 dB; try 16"):
-        HackrfGains(rx_lna=20)
+    with pytest.raises(InputError, match="steps of 8; try 16"):
+        HackrfGains(lna_gain_db=20)

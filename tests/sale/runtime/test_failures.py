@@ -8,10 +8,11 @@ import pytest
 import pmt
 from gnuradio import sale
 from gnuradio.sale.net import client
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.running import run_flowgraph
 
 from sale_mac.errors import SaleError
+from tests.support import flowgraphs
 from tests.support.flowgraphs import Bench, channel, post
 from tests.support.processes import wait_until
 
@@ -85,3 +86,9 @@ def test_a_failure_at_the_very_end_is_raised_with_its_traceback(caplog):
         run_flowgraph(bench, [faulty], done)
     assert isinstance(raised.value.__cause__, ZeroDivisionError)
     assert "in divide" in caplog.text
+
+
+def test_a_channel_that_nobody_joins_fails_the_test_that_uses_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(flowgraphs, "PATIENCE_S", 0)
+    with pytest.raises(AssertionError), channel(LONE, f"ipc://{tmp_path}/c"):
+        pass

@@ -11,7 +11,6 @@ import pytest
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.radios.gain_advice import GainRange
-from gnuradio.sale.radios.usrp.settings import plan_slots
 from gnuradio.sale.selftest.judge_bursts import judge_lead_in, judge_own_bursts, judge_timing
 from gnuradio.sale.selftest.judge_reception import (
     add_overflows,
@@ -182,10 +181,11 @@ def test_an_overflow_while_sending_fails_its_check_but_does_not_end_the_search()
 
 @pytest.mark.parametrize("lead_in_s", LEAD_INS_S)
 def test_the_slot_grows_only_if_the_lead_in_needs_it(lead_in_s):
-    settings = NodeSettings(address=1, radio="usrp", freq=FREQ, slot_time_s=0.0013)
-    longer = Request(settings, plan_slots(settings), None, 0).slot_for(lead_in_s)
+    options = {"address": 1, "radio": "usrp", "freq": FREQ, "slot_time_s": 0.0013}
+    longer = Request(NodeSettings.from_options(options), None, 0).slot_for(lead_in_s)
     assert bool(longer) == (lead_in_s > 100e-6)
-    assert plan_slots(replace(settings, lead_in_s=lead_in_s, **longer)).lead_in_s == lead_in_s
+    plan = NodeSettings.from_options(options | {"lead_in_s": lead_in_s} | longer).plan
+    assert plan.radio_options["lead_in_s"] == lead_in_s
 
 
 def test_a_tape_keeps_time_and_levels_across_a_gap():

@@ -16,7 +16,7 @@ import pmt
 from gnuradio import gr, sale
 from gnuradio.sale import messages
 from gnuradio.sale.messages import air
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
 SAMP_RATE = 2e6
 BACKLOG_SAMPLES = 200_000

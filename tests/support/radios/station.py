@@ -1,6 +1,6 @@
 """The flowgraph of `sale node` with its ports on standard input and output, for tests to drive.
 
-Arguments: NodeSettings as JSON, and a file for the trace. A line "DESTINATION HEX" is sent. Each
+Arguments: options as JSON, and a file for the trace. A line "DESTINATION HEX" is sent. Each
 payload received is printed, and so is the time for which each burst is planned.
 """
 
@@ -13,8 +13,7 @@ from gnuradio.sale import messages
 from gnuradio.sale.messages import air
 from gnuradio.sale.node.flowgraph import NodeFlowgraph
 from gnuradio.sale.node.settings import NodeSettings
-from gnuradio.sale.radios.usrp.settings import plan_slots
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
 from sale_sim.trace import TraceWriter
 
@@ -42,12 +41,12 @@ class Console(MessageBlock):
 
 
 if __name__ == "__main__":
-    settings = NodeSettings(**json.loads(sys.argv[1]))
-    flowgraph, console = NodeFlowgraph(settings, plan_slots(settings)), Console()
+    settings = NodeSettings.from_options(json.loads(sys.argv[1]))
+    flowgraph, console = NodeFlowgraph(settings), Console()
     trace = TraceWriter(sys.argv[2], {})
-    flowgraph.observers.append(lambda statistics: trace.write([statistics]))
+    flowgraph.observe(lambda statistics: trace.write([statistics]))
     flowgraph.msg_connect(console, "out", flowgraph.mac, "app_in")
     flowgraph.msg_connect(flowgraph.mac, "app_out", console, "payloads")
-    flowgraph.msg_connect(flowgraph.link, "bursts", console, "bursts")
+    flowgraph.msg_connect(flowgraph.phy, "bursts", console, "bursts")
     threading.Thread(target=console.relay_input, daemon=True).start()
     flowgraph.run_until_done()

@@ -4,22 +4,24 @@ from typing import Any
 import click
 
 from gnuradio.sale.channels.iq.server import IqServer
+from gnuradio.sale.channels.iq.settings import IqSettings
 from gnuradio.sale.channels.open_channel import serve_channel
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 
-from sale_cli.options.iq import iq_options, open_recorders, print_sync, take_iq_settings
-from sale_cli.options.run import channel_options
-from sale_cli.options.shared import curve_option, insecure_option, json_option
+from sale_cli.options.declared import options_of
+from sale_cli.options.iq import iq_options, open_recorders, take_iq_settings
+from sale_cli.options.run import event_options
+from sale_cli.options.shared import json_option
 from sale_cli.options.topology import topology_argument
-from sale_cli.output.printing import print_json, print_table
+from sale_cli.output.printing import print_json, print_sync, print_table
 from sale_cli.runs import NetworkRun
 from sale_mac.errors import InputError, check_range
 from sale_mac.version import __version__
 from sale_sim.engine.run import SUMMARY_FORMAT
-from sale_sim.engine.settings import MAX_FRAMES
+from sale_sim.engine.settings import MAX_FRAMES, RunSettings
 
 _PACKET_SLOT_TIME_S = 0.001
 
@@ -27,15 +29,17 @@ _PACKET_SLOT_TIME_S = 0.001
 @click.command()
 @topology_argument
 @click.option("--bind", default=DEFAULT_CHANNEL, metavar="ENDPOINT", help="Where nodes connect.")
-@click.option("--frames", type=int, metavar="N", help="Frames to run.  [default: until stopped]")
-@channel_options
+@options_of(RunSettings, "frames", default=None, help="Frames to run.  [default: until stopped]")
+@options_of(RunSettings, "frame_slots", "seed", "loss")
+@event_options
 @click.option("--realtime", is_flag=True, help="Pace the slots to the wall clock.")
-@click.option(
-    "--slot-time",
+@options_of(
+    IqSettings,
     "slot_time_s",
-    type=float,
-    metavar="SECONDS",
     help="A slot, with --realtime or --phy iq.  [default: 0.001; IQ: a tenth more than the burst]",
+)
+@options_of(
+    IqSettings, "packet_bytes", help="IQ: the nodes' packet size, which sets the default slot."
 )
 @click.option(
     "--exchange-slots",
@@ -58,8 +62,7 @@ _PACKET_SLOT_TIME_S = 0.001
     help="Carry on without a node that has not answered for this long.",
 )
 @iq_options
-@curve_option
-@insecure_option
+@options_of(Access)
 @json_option
 def command(
     bind: str,

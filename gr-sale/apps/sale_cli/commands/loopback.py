@@ -5,13 +5,14 @@ from typing import Any
 import click
 
 from gnuradio.sale.channels.iq.settings import IqSettings
+from gnuradio.sale.host.settings import HostSettings
 
 from sale_cli.install.diagnosis import require_gnuradio
-from sale_cli.options.host import pcap_option
-from sale_cli.options.iq import iq_options, open_recorders, print_sync, take_iq_settings
+from sale_cli.options.declared import options_of
+from sale_cli.options.iq import iq_options, open_recorders, take_iq_settings
 from sale_cli.options.run import run_options
 from sale_cli.options.topology import topology_argument
-from sale_cli.output.printing import print_summary
+from sale_cli.output.printing import print_summary, print_sync
 from sale_cli.runs import NetworkRun
 from sale_sim.engine.run import Summary
 from sale_sim.formats.capture import Capture
@@ -21,14 +22,12 @@ from sale_sim.formats.capture import Capture
 @topology_argument
 @run_options
 @iq_options
-@click.option(
-    "--slot-time",
+@options_of(
+    IqSettings,
     "slot_time_s",
-    type=float,
-    metavar="SECONDS",
     help="IQ: a burst and its guard.  [default: a tenth more than the burst]",
 )
-@pcap_option
+@options_of(HostSettings, "pcap")
 def command(as_json: bool, records: tuple[str, ...], pcap: str | None, **options: Any) -> None:
     """Run a GNU Radio flowgraph for each node, over the ZMQ channel.
 
@@ -67,5 +66,5 @@ def _run_on_samples(
     with open_recorders(records, job, iq) as recorders:
         sniffer = BurstSniffer(capture, iq.fec) if capture else None
         make_medium = partial(IqServer, iq=iq, recorders=recorders, sniffer=sniffer)
-        with loopback_network(job.world, job.settings, make_medium, iq.air_options()) as network:
+        with loopback_network(job.world, job.settings, make_medium, iq) as network:
             return job.run(network) | {"air": network.medium.summary()}

@@ -12,7 +12,8 @@ from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 from gnuradio.sale.monitor.roster import DEFAULT_QUIET_AFTER_S, Roster
 from gnuradio.sale.net.sockets import Access
 
-from sale_cli.options.shared import curve_option, insecure_option, json_option
+from sale_cli.options.declared import options_of
+from sale_cli.options.shared import json_option
 from sale_cli.output.monitor_table import monitor_table
 from sale_cli.output.printing import print_json
 from sale_mac.errors import check_range
@@ -40,8 +41,7 @@ _REDRAW_EVERY_S = 0.5
     metavar="SECONDS",
     help="Mark a node that has not reported for this long.",
 )
-@curve_option
-@insecure_option
+@options_of(Access)
 @json_option
 def command(
     bind: str,

@@ -4,7 +4,7 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options.shared import Command, frame_slots_option, group_options
+from sale_cli.options.declared import Command, group_options, options_of
 from sale_cli.options.topology import pop_reading_options, reading_options, topology_argument
 from sale_cli.output.progress import progress_bar
 from sale_mac.policies import POLICIES
@@ -24,9 +24,8 @@ def _output_option(default: str) -> Callable[[Command], Command]:
 
 def _run_options(frames: int) -> Callable[[Command], Command]:
     return group_options(
-        click.option("--frames", default=frames, metavar="N", help="Frames to simulate."),
-        frame_slots_option,
-        click.option("--seed", default=RunSettings.seed, metavar="N", help="One seed, one run."),
+        options_of(RunSettings, "frames", default=frames, help="Frames to simulate."),
+        options_of(RunSettings, "frame_slots", "seed"),
     )
 
 

@@ -1,42 +1,39 @@
-import copy
-import signal
 import sys
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from gnuradio.sale.node.settings import NodeSettings
 
-from sale_cli.commands import node
 from sale_cli.install.diagnosis import require_gnuradio
-from sale_cli.options.node import NEEDS
-from sale_cli.options.shared import json_option
-from sale_cli.output.selftest_report import node_flags, print_report
+from sale_cli.options.declared import flag_of, group_options, option_for
+from sale_cli.options.node import RADIO_SETTINGS, mac_option, warn_of_unused
+from sale_cli.options.shared import given_flags, json_option
+from sale_cli.output.selftest_report import print_report, spell
+from sale_cli.signals import exit_on_hang_up
 from sale_mac.errors import InputError
+from sale_mac.settings import MacSettings
 
 _SEARCHED = "For usrp, searched for unless given."
-# The options of `sale node` that bear on the radio, with any help that differs here.
-_SHARED = {
+_OTHER_HELP = {
     "args": "Device arguments.",
     "freq": "The channel's centre.  [required]",
-    "samp_rate": None,
     "tx_gain_db": f"{_SEARCHED}  [hackrf: 0]",
     "rx_gain_db": f"{_SEARCHED}  [hackrf: 16]",
     "lead_in_s": _SEARCHED,
-    **dict.fromkeys(["tx_antenna", "rx_antenna", "lna_gain_db", "tx_amp", "rx_amp", "device_rate"]),
-    **dict.fromkeys(["slot_time_s", "packet_bytes", "fec", "sync", "lead_time_s"]),
 }
-
-
-def _shared_options() -> list[click.Option]:
-    options = [copy.copy(each) for each in node.command.params if isinstance(each, click.Option)]
-    for option in options:
-        option.help = _SHARED.get(option.name or "") or option.help
-    return [option for option in options if option.name in _SHARED]
+_SETTINGS = {
+    name: replace(setting, help=_OTHER_HELP.get(name, setting.help))
+    for name, setting in RADIO_SETTINGS.items()
+    if name not in ("phy", "receive_only")
+}
 
 
 @click.command()
 @click.option("--radio", type=click.Choice(["usrp", "hackrf"]), required=True)
+@group_options(*(option_for(name, each, negatable=True) for name, each in _SETTINGS.items()))
+@mac_option("packet_bytes")
 @click.option("--transmit", is_flag=True, help="Send test bursts. Without it, nothing is sent.")
 @click.option(
     "--max-tx-gain",
@@ -53,34 +50,26 @@ def command(transmit: bool, max_tx_gain_db: float | None, as_json: bool, **optio
 
     For example: sale selftest --radio usrp --freq 915e6
     """
-    settings = NodeSettings(address=0, receive_only=not transmit, **options)
-    _check_ceiling(settings, max_tx_gain_db)
-    shared = [option for option in _shared_options() if _applies(option, settings)]
+    settings = NodeSettings.from_options({"address": 0, "receive_only": not transmit, **options})
+    searching = settings.radio.name == "usrp" and options["tx_gain_db"] is None
+    if max_tx_gain_db is not None and not searching:
+        raise InputError("--max-tx-gain bounds a search, which needs a usrp and no --tx-gain")
+    warn_of_unused(given_flags(), settings.radio)
     require_gnuradio()
     from gnuradio.sale.selftest.procedure import run_selftest
 
-    # A dropped ssh session must switch the transmitter off as SIGTERM does, unless under nohup.
-    if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
-        signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
+    exit_on_hang_up()
     click.echo(f"Testing the {settings.radio}, which takes under a minute.", err=True)
     report = run_selftest(settings, max_tx_gain_db)
-    print_report(report, settings, node_flags(shared, settings, report), as_json)
+    print_report(report, transmit, _node_flags(settings, options | report.found), as_json)
     sys.exit(bool(report.failed))
 
 
-command.params[1:1] = _shared_options()
-
-
-def _check_ceiling(settings: NodeSettings, max_tx_gain_db: float | None) -> None:
-    if max_tx_gain_db is not None and (settings.radio != "usrp" or settings.tx_gain_db is not None):
-        raise InputError("--max-tx-gain bounds a search, which needs a usrp and no --tx-gain")
-
-
-def _applies(option: click.Option, settings: NodeSettings) -> bool:
-    """Whether the radio uses the option. If not, and it was given, say so."""
-    name = option.name or ""
-    if settings.radio in NEEDS.get(name, [settings.radio]):
-        return True
-    if getattr(settings, name) != getattr(NodeSettings, name):
-        click.echo(f"{option.opts[0]} does nothing with --radio {settings.radio}", err=True)
-    return False
+def _node_flags(settings: NodeSettings, values: dict[str, Any]) -> list[str]:
+    """The flags of `sale node` for what was given and what was found. Defaults are left out."""
+    flags = ["--radio", settings.radio.name]
+    for name, setting in {**settings.radio.declared(), **MacSettings.declared()}.items():
+        default = settings.radio.mac_defaults.get(name, setting.default)
+        if (value := values.get(name)) not in (None, default):
+            flags += [flag_of(name, setting), *([] if value is True else [spell(value)])]
+    return flags

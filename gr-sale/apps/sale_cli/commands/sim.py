@@ -2,21 +2,22 @@ from typing import Any
 
 import click
 
-from sale_cli.options.load import load_options, print_traffic, take_load
+from sale_cli.options.declared import options_of
+from sale_cli.options.load import load_options, take_load
 from sale_cli.options.run import run_options
 from sale_cli.options.topology import topology_argument
 from sale_cli.output.printing import print_summary
+from sale_cli.output.traffic_table import print_traffic
 from sale_cli.runs import NetworkRun
 from sale_sim.engine.header_network import HeaderNetwork
+from sale_sim.engine.settings import RunSettings
 from sale_sim.load import LoadedNetwork
 
 
 @click.command()
 @topology_argument
 @run_options
-@click.option(
-    "--perfect-exchange", is_flag=True, help="Every node hears every neighbour in every frame."
-)
+@options_of(RunSettings, "perfect_exchange")
 @load_options
 def command(as_json: bool, **options: Any) -> None:
     """Run a network in software, with no GNU Radio.

@@ -7,12 +7,13 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options.shared import frame_slots_option, json_option
+from sale_cli.options.declared import options_of
+from sale_cli.options.shared import json_option
 from sale_cli.options.topology import pop_reading_options, reading_options
 from sale_cli.output.printing import print_json
 from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, check_range
-from sale_mac.policies import POLICIES
+from sale_mac.settings import POLICY_NAMES
 from sale_mac.version import __version__
 from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.results import RESULTS_FORMAT, ResultsFile, Run, plan_runs
@@ -40,16 +41,19 @@ _MAX_RUNS = 1_000_000
     "policies",
     multiple=True,
     default=[RunSettings.policy],
-    type=click.Choice(list(POLICIES)),
+    type=click.Choice(POLICY_NAMES),
     help="Repeatable.",
 )
-@click.option("--frames", default=RunSettings.frames, metavar="N", help="Frames in each run.")
-@frame_slots_option
-@click.option("--loss", default=RunSettings.loss, metavar="P", help="As for sale sim.")
-@click.option("--start-map", default=RunSettings.start_map, metavar="Q", help="As for sale sim.")
-@click.option("--gain-scale", default=RunSettings.gain_scale, metavar="X", help="As for sale sim.")
-@click.option("--set-point", default=RunSettings.set_point, metavar="R", help="As for sale sim.")
-@click.option("--perfect-exchange", is_flag=True, help="As for sale sim.")
+@options_of(
+    RunSettings,
+    "frames",
+    "frame_slots",
+    "loss",
+    "start_map",
+    "gain_scale",
+    "set_point",
+    "perfect_exchange",
+)
 @click.option("--jobs", type=int, metavar="N", help="Local processes.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @reading_options

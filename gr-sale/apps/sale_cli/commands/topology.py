@@ -5,7 +5,7 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options.shared import group_options
+from sale_cli.options.declared import group_options
 from sale_cli.options.topology import topology_argument
 from sale_sim.formats.files import RecordFile
 from sale_sim.topology import FILE_FORMATS, format_topology, random_graph, shape

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import click
 
+from sale_cli.options.declared import options_of
 from sale_cli.options.shared import json_option
 from sale_cli.output.printing import print_json
 from sale_cli.output.progress import progress_bar
@@ -26,12 +27,7 @@ _LINE = "  {:<42}{:>14}{:>15}{:>11}  {}"
     type=click.Choice(PARTS),
     help="Repeatable. Check just this part.",
 )
-@click.option(
-    "--gain-scale", default=RunSettings.gain_scale, metavar="X", help="Detune, to see checks fail."
-)
-@click.option(
-    "--set-point", default=RunSettings.set_point, metavar="R", help="Detune, to see checks fail."
-)
+@options_of(RunSettings, "gain_scale", "set_point", help="Detune, to see checks fail.")
 @click.option("--jobs", type=int, metavar="N", help="Processes.  [default: one per core]")
 @json_option
 def command(

@@ -1,7 +1,9 @@
 """Flags and the testbed file.
 
-declared             `options_of`: flags from the declarations of settings
-shared, topology     flags that many commands have
-run, load, iq, node  those of a network's run, its traffic, its samples, and one node
-testbed_file         `read_testbed`
+declared      `options_of`: flags from the declarations of settings
+shared        flags that nearly every command has
+topology      those that say how to read one
+run, load     those of a network's run, and of its traffic
+iq, node      those of the IQ channel, and of one node
+testbed_file  `read_testbed`
 """

@@ -1,48 +1,30 @@
 """The options of the IQ channel, shared by `loopback` and `channel`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import fields
 from typing import Any
 
 import click
 
 from gnuradio.sale.channels.iq.settings import IqSettings
+from gnuradio.sale.radios.zmq.settings import Zmq
 from gnuradio.sale.recordings.recorder import Recorder, recording_paths
 
-from sale_cli.options.shared import group_options
+from sale_cli.options.declared import flag_of, group_options, option_for, options_of
+from sale_cli.options.shared import given_flags
 from sale_cli.runs import NetworkRun
 from sale_mac.errors import InputError
-from sale_mac.sync import SYNC_MODES
+from sale_sim.engine.settings import RunSettings
 
-
-def _option(flag: str, name: str, metavar: str, text: str) -> Any:
-    return click.option(
-        flag, name, default=getattr(IqSettings, name), metavar=metavar, help=f"IQ: {text}"
-    )
-
+# The help of these two differs from one command to the next.
+_OWN_FLAGS = ("slot_time_s", "packet_bytes")
 
 iq_options = group_options(
-    click.option(
-        "--phy",
-        default="packet",
-        type=click.Choice(["packet", "iq"]),
-        help="Whether the channel carries packets or samples.",
-    ),
-    click.option(
-        "--sync",
-        default=IqSettings.sync,
-        type=click.Choice(SYNC_MODES),
-        help="IQ: align slots by the packets heard, or give all nodes one clock.",
-    ),
-    click.option("--fec", is_flag=True, help="IQ: send convolutionally coded bursts."),
-    _option("--samp-rate", "samp_rate", "HZ", "samples per second."),
-    _option("--snr", "snr_db", "DB", "the links' mean Es/N0."),
-    _option("--snr-spread", "snr_spread_db", "DB", "how far a link's SNR may be from the mean."),
-    _option("--delay", "delay_s", "SECONDS", "the longest delay of a link."),
-    _option("--clock-ppm", "clock_ppm", "PPM", "the largest error of a node's clock."),
-    _option(
-        "--carrier-offset", "carrier_offset_hz", "HZ", "the largest error of a node's carrier."
+    options_of(Zmq, "phy"),
+    *(
+        option_for(name, each, help=f"IQ: {each.help}")
+        for name, each in IqSettings.declared().items()
+        if name not in _OWN_FLAGS
     ),
     click.option(
         "--record",
@@ -56,16 +38,18 @@ iq_options = group_options(
 
 def take_iq_settings(options: dict[str, Any]) -> IqSettings | None:
     """Remove the channel's settings from a command's options. None stands for --phy packet."""
-    names = {field.name for field in fields(IqSettings)} & options.keys()
-    settings = {name: options.pop(name) for name in names}
-    if options.pop("phy") == "iq":
-        return IqSettings(**settings)
-    context = click.get_current_context()
-    for option in context.command.params:
-        source = context.get_parameter_source(str(option.name))
-        if option.name in {*names, "records"} and source is not click.core.ParameterSource.DEFAULT:
-            raise InputError(f"{option.opts[0]} needs --phy iq")
-    return None
+    iq = IqSettings.among(options) if options.pop("phy") == "iq" else None
+    flags = {
+        name: flag_of(name, each)
+        for name, each in IqSettings.declared().items()
+        if name in options and name not in RunSettings.declared()
+    }
+    for name in flags:
+        del options[name]
+    for name, flag in (flags | {"records": "--record"}).items():
+        if iq is None and name in given_flags():
+            raise InputError(f"{flag} needs --phy iq")
+    return iq
 
 
 @contextmanager
@@ -90,13 +74,3 @@ def open_recorders(
             address: stack.enter_context(closing(Recorder(name, address, iq.samp_rate)))
             for address, name in names.items()
         }
-
-
-def print_sync(air: Mapping[str, Any]) -> None:
-    if air["synced_frame"] is None:
-        click.echo("Slots in step       not by the end")
-    else:
-        error_us = air["sync_error_s"] * 1e6
-        click.echo(
-            f"Slots in step       from frame {air['synced_frame']}, within {error_us:.1f} µs"
-        )

@@ -1,17 +1,13 @@
-"""The options and the table of `sale sim --load`."""
+"""The options of `sale sim --load`."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import click
 
-from sale_cli.options.shared import group_options
-from sale_cli.output.printing import print_table
+from sale_cli.options.declared import group_options
 from sale_mac.errors import InputError
 from sale_sim.load import Load
-
-_MAX_SENDERS_SHOWN = 200
 
 load_options = group_options(
     click.option(
@@ -46,28 +42,8 @@ def take_load(options: dict[str, Any]) -> Load | None:
     return None
 
 
-def print_traffic(summary: Mapping[str, Any]) -> None:
-    traffic = summary["traffic"]
-    senders = [node for node in summary["nodes"] if node["goodput_bytes_per_slot"]]
-    click.echo()
-    print_table(
-        ["sender", "goodput (bytes/slot)", "median delay (slots)", "95% delay (slots)"],
-        map(_cells, [*senders[:_MAX_SENDERS_SHOWN], {"id": "all", **traffic}]),
-    )
-    counts = (f"{traffic[name]:,} {name}" for name in ("offered", "delivered", "dropped"))
-    click.echo(f"\nPayloads: {', '.join(counts)}")
-    for name, count in traffic.items():
-        if name.startswith("dropped_") and count:
-            click.echo(f"  {name}: {count:,}")
-
-
 def _flow(text: str) -> tuple[int, int]:
     ends = re.fullmatch(r"\s*([0-9]{1,5})\s*,\s*([0-9]{1,5})\s*", text)
     if not ends:
         raise InputError(f"write a flow as two node IDs, such as 1,2, not {text[:40]!r}")
     return int(ends[1]), int(ends[2])
-
-
-def _cells(row: Mapping[str, Any]) -> list[object]:
-    goodput = f"{row['goodput_bytes_per_slot']:.2f}"
-    return [row["id"], goodput, row["median_delay_slots"], row["p95_delay_slots"]]

@@ -2,19 +2,12 @@
 
 import click
 
-from sale_cli.options.shared import frame_slots_option, group_options, json_option
-from sale_mac.policies import POLICIES
+from sale_cli.options.declared import group_options, options_of
+from sale_cli.options.shared import json_option, trace_option
+from sale_mac.settings import MacSettings
 from sale_sim.engine.settings import RunSettings
 
-channel_options = group_options(
-    frame_slots_option,
-    click.option("--seed", default=RunSettings.seed, metavar="N", help="One seed, one run."),
-    click.option(
-        "--loss",
-        default=RunSettings.loss,
-        metavar="P",
-        help="The chance that a packet with no collision is lost all the same.",
-    ),
+event_options = group_options(
     click.option(
         "--event",
         "event_texts",
@@ -27,21 +20,9 @@ channel_options = group_options(
 )
 
 run_options = group_options(
-    click.option("--frames", default=RunSettings.frames, metavar="N", help="Frames to run."),
-    channel_options,
-    click.option("--policy", default=RunSettings.policy, type=click.Choice(list(POLICIES))),
-    click.option(
-        "--start-map",
-        default=RunSettings.start_map,
-        metavar="Q",
-        help="Every node's first MAP, which the fixed policy keeps.",
-    ),
-    click.option(
-        "--gain-scale", default=RunSettings.gain_scale, metavar="X", help="Scales both PI gains."
-    ),
-    click.option(
-        "--set-point", default=RunSettings.set_point, metavar="R", help="The RIM that leaders hold."
-    ),
-    click.option("--trace", "trace_file", metavar="FILE", help="Record every frame as JSON Lines."),
+    options_of(RunSettings, "frames", "seed", "loss"),
+    event_options,
+    options_of(MacSettings),
+    trace_option,
     json_option,
 )

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from sale_cli.options.shared import Command, group_options
+from sale_cli.options.declared import Command, group_options
 from sale_sim.topology import FILE_FORMATS, load_topology
 
 reading_options = group_options(

@@ -8,8 +8,7 @@ from typing import Any
 import click
 
 from gnuradio.sale.node.settings import NodeSettings
-from gnuradio.sale.phy.slot_fit import burst_time_s
-from gnuradio.sale.radios.usrp.settings import SlotPlan
+from gnuradio.sale.radios.radio import Device
 
 from sale_cli.output.printing import print_json, print_table
 from sale_mac.health import HEALTHY
@@ -22,24 +21,18 @@ _LEAST_INTERVAL_S = 1
 _FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows")
 
 
-def describe_slots(settings: NodeSettings, plan: SlotPlan) -> str:
-    burst_s = burst_time_s(plan.packet_bytes, settings.samp_rate, settings.fec)
-    settling_s = _USUAL_FRAMES_TO_CONVERGE * plan.frame_slots * plan.slot_time_s
+def describe_slots(settings: NodeSettings, device: Device) -> str:
+    mac, plan = settings.mac, settings.plan
+    settling_s = _USUAL_FRAMES_TO_CONVERGE * mac.frame_slots * plan.slot_time_s
     lines = [
-        f"Node {settings.address} on {(settings.freq or 0) / 1e6:.9g} MHz at "
-        f"{settings.samp_rate / 1e6:.9g} Msps: {plan.packet_bytes} bytes take "
-        f"{burst_s * 1e3:.3g} ms of each {plan.slot_time_s * 1e3:g} ms slot.",
+        f"Node {settings.address} on {(device.freq or 0) / 1e6:.9g} MHz at "
+        f"{device.samp_rate / 1e6:.9g} Msps: {mac.packet_bytes} bytes take "
+        f"{device.burst_s(mac) * 1e3:.3g} ms of each {plan.slot_time_s * 1e3:g} ms slot.",
         "It only listens."
-        if settings.receive_only
+        if device.receive_only
         else f"Expect the MAPs to converge in about {math.ceil(settling_s)} s.",
     ]
-    if settings.radio == "hackrf":
-        lines.append(
-            f"A USRP can join with --samp-rate {settings.samp_rate:.10g} --slot-time "
-            f"{plan.slot_time_s:g} --packet-bytes {plan.packet_bytes} "
-            f"--frame-slots {plan.frame_slots}"
-        )
-    return "\n".join(lines)
+    return "\n".join([*lines, *device.advice(mac, plan)])
 
 
 class Progress:

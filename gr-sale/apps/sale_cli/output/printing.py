@@ -68,3 +68,13 @@ def _figure(value: float | None) -> str:
 def _printable(cell: object) -> str:
     text = "-" if cell is None else str(cell)
     return text if text.isprintable() else ascii(text)
+
+
+def print_sync(air: Mapping[str, Any]) -> None:
+    if air["synced_frame"] is None:
+        click.echo("Slots in step       not by the end")
+    else:
+        error_us = air["sync_error_s"] * 1e6
+        click.echo(
+            f"Slots in step       from frame {air['synced_frame']}, within {error_us:.1f} µs"
+        )

@@ -2,12 +2,10 @@
 
 import shlex
 import textwrap
-from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import click
 
-from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.selftest.report import Report
 
 from sale_cli.output.printing import print_json
@@ -27,29 +25,16 @@ _UNHEARD = (
 )
 
 
-def node_flags(
-    options: Iterable[click.Option], settings: NodeSettings, report: Report
-) -> list[str]:
-    """The flags of `sale node` for what was given and what was found. Defaults are left out."""
-    settings = replace(settings, **report.found)
-    flags = ["--radio", settings.radio]
-    for option in options:
-        name = option.name or ""
-        if (value := getattr(settings, name)) != getattr(NodeSettings, name):
-            flags += [option.opts[0]] if option.is_flag else [option.opts[0], _spell(value)]
-    return flags
-
-
-def print_report(report: Report, settings: NodeSettings, flags: list[str], as_json: bool) -> None:
+def print_report(report: Report, transmit: bool, flags: list[str], as_json: bool) -> None:
     own_bursts = report.checks["own_bursts"].measured
     note = _LEAKAGE if own_bursts.get("decoded") else _UNHEARD
     if as_json:
         checks = [{"name": name} | asdict(verdict) for name, verdict in report.checks.items()]
         result = {"format": REPORT_FORMAT, "versions": report.versions, "passed": not report.failed}
-        result |= {"transmit": not settings.receive_only, "checks": checks}
+        result |= {"transmit": transmit, "checks": checks}
         print_json(result | {"node_flags": flags, "note": note})
         return
-    mode = "receive only" if settings.receive_only else "with --transmit"
+    mode = "with --transmit" if transmit else "receive only"
     click.echo(f"sale selftest, {mode} (report format {REPORT_FORMAT})")
     _paragraph(", ".join(f"{name} {version}" for name, version in report.versions.items()))
     click.echo()
@@ -63,7 +48,8 @@ def print_report(report: Report, settings: NodeSettings, flags: list[str], as_js
     _paragraph(note)
 
 
-def _spell(value: object) -> str:
+def spell(value: object) -> str:
+    """A value as a person would type it after a flag."""
     if not isinstance(value, float):
         return str(value)
     if 0 < value < 1e-3:

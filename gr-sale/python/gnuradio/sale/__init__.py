@@ -4,21 +4,15 @@ A block is imported on first use, so the parts of this package that need no GNU 
 without it.
 """
 
-import importlib
 import pkgutil
-from typing import Any
 
 from gnuradio.sale import blocks
 
+from sale_mac.lazy import on_first_use
 from sale_mac.version import __version__ as __version__
 
 __all__ = sorted(module.name for module in pkgutil.iter_modules(blocks.__path__))
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{blocks.__name__}.{name}"), name)
+__getattr__ = on_first_use(__name__, {name: f"blocks.{name}" for name in __all__})
 
 
 def __dir__() -> list[str]:

@@ -1,9 +1,9 @@
 """Sets the MAP: a leader's by PI control, anyone else's as the election says."""
 
 from sale_mac.header import MAP_STEP, quantise
-from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, Role
 from sale_mac.policies.steps.election import Standing
-from sale_mac.policies.steps.rim import SET_POINT
+from sale_mac.settings import SET_POINT
 
 _GUARANTEED_SHARE = 0.2
 
@@ -33,7 +33,7 @@ class Controller:
         if target is None:
             target = self._steer(own_map, degree, self._error, previous_error)
         if target != own_map:
-            if role != "discovering":
+            if role != Role.DISCOVERING:
                 # One wrong header is then worth a factor of two for a frame, and no more.
                 target = min(max(target, own_map / 2), own_map * 2)
             target = quantise(min(max(target, MIN_MAP), MAX_MAP))

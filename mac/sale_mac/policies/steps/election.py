@@ -1,13 +1,19 @@
-"""Who leads and who follows. docs/protocol.md shows why no cycle of parents can last."""
+"""Who leads and who follows. docs/protocol.md shows why no cycle of parents can last.
+
+A node's rank is (declaring, degree, lower ID), all of which its header shows. A *superior* is a
+neighbour that it may follow, and always outranks it. Each frame, `Election` works out which events
+have happened, and `_TRANSITIONS` says where they lead.
+"""
 
 from collections.abc import Sequence
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from sale_mac.header import MAX_DEGREE_FIELD
-from sale_mac.policies.interface import FrameReport
+from sale_mac.policies.interface import FrameReport, Role
 from sale_mac.policies.steps.discovery import Discovery
 from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
-from sale_mac.policies.steps.rim import SET_POINT
+from sale_mac.settings import SET_POINT
 
 # RIMs, as multiples of the set point.
 _RELIEVED = 1.005
@@ -22,10 +28,66 @@ _LEAVE_PARENT = 1.04
 _RETURN_TO_ELECTED = 1.01
 
 
+class _State(StrEnum):
+    DISCOVERING = auto()
+    LEADING = auto()
+    FOLLOWING = auto()
+    DECLARED_LEADING = auto()
+    DECLARED_FOLLOWING = auto()
+
+
+class _Event(StrEnum):
+    JAMMED = auto()
+    DISCOVERED = auto()
+    RESHAPED = auto()
+    """A neighbour came, went or changed its degree."""
+    UNRIVALLED = auto()
+    """There is no superior."""
+    OUTRANKED = auto()
+    """There is a superior, and its MAP will do."""
+    OVERLOADED = auto()
+    """There is a superior, but its MAP keeps this node's RIM too high."""
+
+
+# An event that a state does not list leaves it as it is.
+_TRANSITIONS = {
+    _State.DISCOVERING: {_Event.DISCOVERED: _State.LEADING},
+    _State.LEADING: {
+        _Event.OUTRANKED: _State.FOLLOWING,
+        _Event.OVERLOADED: _State.DECLARED_LEADING,
+        _Event.JAMMED: _State.DISCOVERING,
+    },
+    _State.FOLLOWING: {
+        _Event.UNRIVALLED: _State.LEADING,
+        _Event.OVERLOADED: _State.DECLARED_LEADING,
+        _Event.JAMMED: _State.DISCOVERING,
+    },
+    _State.DECLARED_LEADING: {
+        _Event.OUTRANKED: _State.DECLARED_FOLLOWING,
+        _Event.RESHAPED: _State.LEADING,
+        _Event.JAMMED: _State.DISCOVERING,
+    },
+    _State.DECLARED_FOLLOWING: {
+        _Event.UNRIVALLED: _State.DECLARED_LEADING,
+        _Event.OVERLOADED: _State.DECLARED_LEADING,
+        _Event.RESHAPED: _State.FOLLOWING,
+        _Event.JAMMED: _State.DISCOVERING,
+    },
+}
+_ROLES = {
+    _State.DISCOVERING: Role.DISCOVERING,
+    _State.LEADING: Role.LEADER,
+    _State.FOLLOWING: Role.FOLLOWER,
+    _State.DECLARED_LEADING: Role.LEADER,
+    _State.DECLARED_FOLLOWING: Role.FOLLOWER,
+}
+_DECLARED = frozenset({_State.DECLARED_LEADING, _State.DECLARED_FOLLOWING})
+
+
 class Standing(NamedTuple):
     """A node's place among its neighbours at the end of a frame."""
 
-    role: str
+    role: Role
     parent: int | None
     declaring: bool
     own_map: float
@@ -37,18 +99,14 @@ class Standing(NamedTuple):
 
 
 class Election:
-    """Discovery, the preliminary election and leadership validation.
-
-    A node's rank is (declaring, degree, lower ID), all of which its header shows, and its
-    parent always outranks it.
-    """
+    """Finds a node's standing by discovery, the preliminary election and leadership validation."""
 
     def __init__(self, address: int, set_point: float = SET_POINT) -> None:
         self._address = address
         self._set_point = set_point
         self._table = NeighbourTable()
         self._discovery = Discovery(self._table)
-        self._declaring = False
+        self._enter(_State.DISCOVERING)
         self._overloaded_frames = 0
         self._frames_over_set_point = 0
         self._parent: Neighbour | None = None
@@ -63,19 +121,33 @@ class Election:
         discovering = discovery.update(report)
         maps, busy = table.maps(), discovery.jam.free_share < 1
         if discovering:
+            self._fire(_Event.JAMMED)
             target, claim = discovery.access_probability, discovery.claimed_degree
-            return Standing("discovering", None, False, own_map, maps, target, claim, busy)
+            return Standing(self._role, None, False, own_map, maps, target, claim, busy)
 
         if table.reshaped or was_discovering:
-            self._declaring, self._overloaded_frames = False, 0
+            self._fire(_Event.DISCOVERED if was_discovering else _Event.RESHAPED)
+            self._overloaded_frames = 0
             self._find_superiors()
         elif table.redeclared:
             self._find_superiors()
-        parent = self._parent = self._validate(self._choose_superior(), report)
+        superior, was_declaring = self._choose_superior(), self._declaring
+        self._fire(self._judge(superior, report))
+        if self._declaring and not was_declaring:
+            self._find_superiors()
+
+        parent = self._parent = superior if self._role is Role.FOLLOWER else None
         if parent is None:
-            return Standing("leader", None, self._declaring, own_map, maps, None, 0, busy)
+            return Standing(self._role, None, self._declaring, own_map, maps, None, 0, busy)
         target = parent.header.access_probability
-        return Standing("follower", parent.address, self._declaring, own_map, maps, target, 0, busy)
+        return Standing(self._role, parent.address, self._declaring, own_map, maps, target, 0, busy)
+
+    def _fire(self, event: _Event) -> None:
+        if state := _TRANSITIONS[self._state].get(event):
+            self._enter(state)
+
+    def _enter(self, state: _State) -> None:
+        self._state, self._role, self._declaring = state, _ROLES[state], state in _DECLARED
 
     def _find_superiors(self) -> None:
         """List the neighbours that this node may follow."""
@@ -103,18 +175,19 @@ class Election:
             return parent
         return neediest
 
-    def _validate(self, superior: Neighbour | None, report: FrameReport) -> Neighbour | None:
-        """The parent: `superior`, or nobody if following it would overload this node."""
+    def _judge(self, superior: Neighbour | None, report: FrameReport) -> _Event:
+        """Whether there is a superior, and whether following it would overload this node."""
         if superior is None:
             self._overloaded_frames = 0
-            return None
+            return _Event.UNRIVALLED
         offered_map, own_map = (
             superior.header.access_probability,
             report.decision.access_probability,
         )
         load = report.decision.rim / self._set_point
         if self._declaring and self._parent is None:
-            return superior if load <= _RELIEVED and offered_map <= own_map * _SAME_MAP else None
+            relieved = load <= _RELIEVED and offered_map <= own_map * _SAME_MAP
+            return _Event.OUTRANKED if relieved else _Event.OVERLOADED
 
         # A RIM that creeps towards a fixed threshold could cross it at any time, however late.
         self._frames_over_set_point = self._frames_over_set_point + 1 if load > 1 else 0
@@ -125,10 +198,9 @@ class Election:
             # Only frames that show the parent doing nothing about the overload count.
             self._overloaded_frames += 1
         if self._overloaded_frames < _OVERLOADED_FRAMES:
-            return superior
-        self._declaring, self._overloaded_frames = True, 0
-        self._find_superiors()
-        return None
+            return _Event.OUTRANKED
+        self._overloaded_frames = 0
+        return _Event.OVERLOADED
 
 
 def _seniority(neighbour: Neighbour) -> tuple[int, int]:

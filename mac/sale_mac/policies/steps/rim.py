@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 
-SET_POINT = 2.0
-"""A network is stable if no node's RIM is above this."""
-
 
 def radio_intensity(own_map: float, neighbour_maps: Iterable[float]) -> float:
     """R_i = Σ q_i / (1 − q_j) + q_j / (1 − q_i), over the neighbours j."""

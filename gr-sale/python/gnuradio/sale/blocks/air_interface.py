@@ -4,16 +4,22 @@ from gnuradio import gr
 from gnuradio.sale.blocks.burst_receiver import burst_receiver
 from gnuradio.sale.blocks.burst_transmitter import burst_transmitter
 from gnuradio.sale.blocks.slot_timer import slot_timer
+from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.phy.slot_fit import fit_guard_s
 from gnuradio.sale.runtime.hier_block import HierBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
-from sale_mac.packet import DEFAULT_PACKET_BYTES
+from sale_mac.settings import MacSettings, StationSettings
 
 _MAX_BATCH_TIME_S = 0.005
 
 
+@checked_by(StationSettings, TimingSettings, MacSettings)
 class air_interface(HierBlock):
-    """`tx` and `rx` face the MAC. The stream input, `bursts` and `status` face the radio."""
+    """Turns a MAC's packets into timed bursts, and a radio's samples into packets and ticks.
+
+    `tx` and `rx` face the MAC. The stream input, `bursts` and `status` face the radio.
+    """
 
     def __init__(
         self,
@@ -22,13 +28,13 @@ class air_interface(HierBlock):
         samp_rate: float,
         slot_time_s: float,
         guard_time_s: float | None = None,
-        fec: bool = False,
-        sync: str = "air",
-        lead_time_s: float = 0.04,
-        min_lead_s: float = 0.0,
-        tick_slots: int = 1,
-        network: int = 0,
-        packet_bytes: int = DEFAULT_PACKET_BYTES,
+        fec: bool = TimingSettings.fec,
+        sync: str = TimingSettings.sync,
+        lead_time_s: float = TimingSettings.lead_time_s,
+        min_lead_s: float = TimingSettings.min_lead_s,
+        tick_slots: int = TimingSettings.tick_slots,
+        network: int = MacSettings.network,
+        packet_bytes: int = MacSettings.packet_bytes,
         key_file: str | None = None,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)

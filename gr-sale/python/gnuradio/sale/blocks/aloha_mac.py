@@ -1,32 +1,48 @@
 """Slotted Aloha at a fixed probability, or at one that other blocks steer."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, control
 from gnuradio.sale.runtime.mac_block import MacBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
+from sale_mac.declaration import Settings, like, setting
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import AlohaSettings, MacSettings, StationSettings
 
 
+@dataclass(frozen=True)
+class _Parameters(Settings):
+    access_probability: float = like(MacSettings, "start_map", subject="the MAP")
+    steered: bool = setting(False, "steered", "Let other blocks set the MAP.")
+
+
+@checked_by(_Parameters, StationSettings, rest=AlohaSettings)
 class aloha_mac(MacBlock):
-    """If `steered`, it sends each frame's `report` out and plans the next on `decision`.
+    """Slotted Aloha at a fixed MAP, or at one that other blocks set.
 
-    `options` are the keyword arguments of `MacBlock`.
+    If `steered`, it sends each frame's `report` out and plans the next on `decision`. `options` are
+    the fields of `sale_mac.settings.AlohaSettings`.
     """
 
     def __init__(
         self,
         address: int,
         *,
-        access_probability: float = PolicySettings.start_map,
-        steered: bool = False,
+        access_probability: float = _Parameters.access_probability,
+        steered: bool = _Parameters.steered,
+        destination: int = StationSettings.destination,
+        seed: int | None = None,
+        epoch: int | None = None,
         **options: Any,
     ) -> None:
-        super().__init__("aloha_mac", address, access_probability, **options)
-        self._policy = None if steered else make_policy(address, PolicySettings("fixed"))
+        station = StationSettings(address=address, destination=destination, seed=seed, epoch=epoch)
+        settings = MacSettings(policy="fixed", start_map=access_probability, **options)
+        super().__init__("aloha_mac", station, settings)
+        self._policy = None if steered else make_policy(address, settings)
         if steered:
             self.add_output("report")
             self.add_input("decision", self._on_decision)

@@ -1,20 +1,21 @@
 """Turns a stream of samples into packets, and reports when the air was busy."""
 
-import logging
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 import pmt
-from gnuradio import gr
 from gnuradio.sale.messages import MalformedMessage, Pmt, air, read_dict, vectors
 from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, Report
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
+from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.runtime.guarded import StreamBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
-from sale_mac.errors import check_range
 from sale_mac.sync import NS_PER_S, Sensed
 
 _PACKETS = pmt.intern("packets")
@@ -22,24 +23,22 @@ _REPORTS = pmt.intern("reports")
 _SENDING = pmt.intern("sending")
 _SNR = pmt.intern("snr_db")
 _CARRIER_OFFSET = pmt.intern("carrier_offset_hz")
-_BUFFER_SAMPLES = 2**18  # more than the longest burst, which tagged-stream blocks write whole
+_BUFFER_SAMPLES = MAX_BURST_SAMPLES  # since tagged-stream blocks write a burst whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
 _MAX_OWN_BURSTS = 10_000
 
-_log = logging.getLogger("gnuradio.sale")
 
-
-class burst_receiver(gr.sync_block):
+@checked_by(TimingSettings)
+class burst_receiver(StreamBlock):
     """Decodes plain and coded bursts alike. Times count from the latest `rx_time` tag.
 
     It gathers `batch_time_s` of samples before it looks at them, which trades delay for CPU time.
     """
 
-    def __init__(self, samp_rate: float, *, batch_time_s: float = 0.0) -> None:
-        check_range("the sample rate", samp_rate, 1, 1e10)
-        check_range("the receiver's batch time", batch_time_s, 0, 1)
-        super().__init__(name="burst_receiver", in_sig=[np.complex64], out_sig=None)
-        self.failure: Exception | None = None
+    def __init__(
+        self, samp_rate: float, *, batch_time_s: float = TimingSettings.batch_time_s
+    ) -> None:
+        super().__init__("burst_receiver", in_sig=[np.complex64])
         self._samp_rate = samp_rate
         self._batch_samples = min(round(batch_time_s * samp_rate), _MAX_WAITING_SAMPLES)
         self._receiver = Receiver(fec=True)
@@ -73,9 +72,8 @@ class burst_receiver(gr.sync_block):
                 taken = position
                 self._read_tag(tag.key, tag.value)
             self._take(samples[taken:])
-        except Exception as error:  # Left to GNU Radio, it would end this thread in silence.
-            self.failure = error
-            _log.exception("burst_receiver failed")
+        except Exception as error:
+            self.fail(error)
         return len(samples)
 
     def _read_tag(self, key: Pmt, value: Pmt) -> None:
@@ -85,7 +83,7 @@ class burst_receiver(gr.sync_block):
             try:
                 self._set_time(air.read_time(value))
             except MalformedMessage as error:
-                _log.warning("burst_receiver: ignored an rx_time tag: %s", error)
+                self.drop("rx_time", error)
 
     def _set_time(self, time_ns: int) -> None:
         expected_ns = self._time_ns(self._samples_since_tag)
@@ -133,7 +131,7 @@ class burst_receiver(gr.sync_block):
             try:
                 self._own_ns += air.read_spans(read_dict(message), "sending_ns")
             except MalformedMessage as error:
-                _log.warning("burst_receiver: dropped a message on sending: %s", error)
+                self.drop("sending", error)
         # A clock that was set back leaves spans that are further ahead than any lead time.
         horizon_ns = from_ns + 61 * NS_PER_S
         own = [span for span in self._own_ns[-_MAX_OWN_BURSTS:] if from_ns < span[1] < horizon_ns]

@@ -7,13 +7,16 @@ from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES
 from gnuradio.sale.phy.modulator import modulate
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 
+@checked_by(TimingSettings)
 class burst_transmitter(MessageBlock):
     """Modulates 1 to 8,192 bytes at two samples per symbol, and keeps the PDU's metadata."""
 
-    def __init__(self, *, fec: bool = False) -> None:
+    def __init__(self, *, fec: bool = TimingSettings.fec) -> None:
         super().__init__("burst_transmitter")
         self._fec = fec
         self.add_input("packets", self._on_packet)

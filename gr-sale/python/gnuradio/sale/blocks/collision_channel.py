@@ -2,25 +2,40 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import networkx as nx
 
 from gnuradio.sale import messages
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.phy.settings import AirSettings
+from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
-from sale_mac.errors import InputError, check_range
+from sale_mac.declaration import REQUIRED, Settings, like, setting
+from sale_mac.errors import InputError
 from sale_sim.engine.packet_network import Bursts, PacketChannel, Reception
+from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
 MAX_NODES = 32
 _EXCHANGE_SLOTS = 25
 
 
-class collision_channel(MessageBlock):
-    """Each node has a pair of ports, `tx0` and `rx0` and so on, and `links` pairs their numbers.
+@dataclass(frozen=True, kw_only=True)
+class _Parameters(Settings):
+    nodes: int = setting(REQUIRED, "the number of nodes", "Pairs of ports.", within=(2, MAX_NODES))
+    # The block waits in a handler, and cannot be stopped meanwhile.
+    slot_time_s: float = like(AirSettings, "slot_time_s", default=0.001, within=(1e-6, 0.02))
+    loss: float = like(RunSettings, "loss")
 
+
+@checked_by(_Parameters)
+class collision_channel(MessageBlock):
+    """Carries packets between the MACs of one flowgraph.
+
+    Each node has a pair of ports, `tx0` and `rx0` and so on, and `links` pairs their numbers.
     Time moves on when every MAC has answered, and no faster than `slot_time_s`.
     """
 
@@ -29,13 +44,10 @@ class collision_channel(MessageBlock):
         nodes: int,
         links: Sequence[tuple[int, int]],
         *,
-        slot_time_s: float = 0.001,
-        loss: float = 0.0,
+        slot_time_s: float = _Parameters.slot_time_s,
+        loss: float = _Parameters.loss,
     ) -> None:
         super().__init__("collision_channel")
-        check_range("the number of nodes", nodes, 2, MAX_NODES)
-        check_range("the slot time in seconds", slot_time_s, 1e-6, 0.02)
-        check_range("the loss", loss, 0, 1)
         graph = nx.empty_graph(nodes)
         for link in links:
             if len(set(link) & set(graph)) != 2 or len(link) != 2:

@@ -2,21 +2,20 @@
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, control
+from gnuradio.sale.runtime.parameters import checked_by
 from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.errors import check_range
-from sale_mac.packet import MAX_ADDRESS
-from sale_mac.policies.settings import PolicySettings
 from sale_mac.policies.steps.election import Election
+from sale_mac.settings import PolicySettings, StationSettings
 
 
+@checked_by(StationSettings, PolicySettings)
 class election(StepBlock):
     """Turns each frame's `report` into the node's `standing`."""
 
     def __init__(self, address: int, *, set_point: float = PolicySettings.set_point) -> None:
         super().__init__("election", "report", "standing")
-        check_range("the node ID", address, 0, MAX_ADDRESS)
-        self._election = Election(address, PolicySettings(set_point=set_point).set_point)
+        self._election = Election(address, set_point)
 
     def answer(self, question: Pmt) -> Pmt:
         standing = self._election.update(control.read_report(messages.read_dict(question)))

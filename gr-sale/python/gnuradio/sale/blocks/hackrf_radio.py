@@ -10,17 +10,19 @@ from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.gain_advice import advise_hackrf
 from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice
-from gnuradio.sale.radios.hackrf.settings import HackrfGains
+from gnuradio.sale.radios.hackrf.settings import Hackrf, HackrfGains
 from gnuradio.sale.radios.hackrf.source import HackrfSource
 from gnuradio.sale.radios.hackrf.timing import HackrfTiming
+from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.sync import NS_PER_S
 
 _MAX_WAITING_BURSTS = 64
 
 
+@checked_by(Hackrf)
 class hackrf_radio(HierBlock):
     """Sends each burst on `tx` at its `tx_time`, and in between streams what it hears.
 
@@ -32,11 +34,11 @@ class hackrf_radio(HierBlock):
         freq: float,
         *,
         args: str = "",
-        samp_rate: float = 2e6,
+        samp_rate: float = Hackrf.samp_rate,
         device_rate: float | None = None,
-        tx_gain_db: float = HackrfGains.tx_vga,
-        rx_gain_db: float = HackrfGains.rx_vga,
-        lna_gain_db: float = HackrfGains.rx_lna,
+        tx_gain_db: float = Hackrf.tx_gain_db,
+        rx_gain_db: float = Hackrf.rx_gain_db,
+        lna_gain_db: float = Hackrf.lna_gain_db,
         tx_amp: bool = False,
         rx_amp: bool = False,
         receive_only: bool = False,
@@ -45,8 +47,14 @@ class hackrf_radio(HierBlock):
         super().__init__("hackrf_radio", gr.io_signature(0, 0, 0), samples)
         ports.require_frequency(freq)
         timing = HackrfTiming.choose(samp_rate, device_rate)
-        gains = HackrfGains(tx_gain_db, lna_gain_db, rx_gain_db, tx_amp, rx_amp)
-        device = HackrfDevice(args, freq, timing, gains)
+        gains = HackrfGains(
+            tx_gain_db=tx_gain_db,
+            rx_gain_db=rx_gain_db,
+            lna_gain_db=lna_gain_db,
+            tx_amp=tx_amp,
+            rx_amp=rx_amp,
+        )
+        device = HackrfDevice(args or "", freq, timing, gains)
         if not (receive_only or tx_gain_db or tx_amp):
             advise_hackrf()
         self._inbox = _Inbox(device, receive_only)

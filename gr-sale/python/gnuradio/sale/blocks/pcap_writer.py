@@ -4,7 +4,7 @@ import time
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
 from sale_sim.formats.capture import Capture
 

@@ -2,12 +2,14 @@
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, control
+from gnuradio.sale.runtime.parameters import checked_by
 from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.policies.settings import PolicySettings
 from sale_mac.policies.steps.controller import Controller
+from sale_mac.settings import PolicySettings
 
 
+@checked_by(PolicySettings)
 class pi_controller(StepBlock):
     """Turns each `measurement` into the `decision` for the next frame."""
 
@@ -18,8 +20,7 @@ class pi_controller(StepBlock):
         set_point: float = PolicySettings.set_point,
     ) -> None:
         super().__init__("pi_controller", "measurement", "decision")
-        checked = PolicySettings(gain_scale=gain_scale, set_point=set_point)
-        self._controller = Controller(checked.set_point, checked.gain_scale)
+        self._controller = Controller(set_point, gain_scale)
 
     def answer(self, question: Pmt) -> Pmt:
         fields = messages.read_dict(question)

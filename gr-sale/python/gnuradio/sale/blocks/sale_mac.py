@@ -3,30 +3,32 @@
 from typing import Any
 
 from gnuradio.sale.runtime.mac_block import MacBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import FrameReport
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.settings import MacSettings, StationSettings
 
 
+@checked_by(StationSettings, rest=MacSettings)
 class sale_mac(MacBlock):
     """Slotted Aloha under SALE, or under another of the built-in policies.
 
-    `options` are the keyword arguments of `MacBlock`.
+    `options` are the fields of `sale_mac.settings.MacSettings`.
     """
 
     def __init__(
         self,
         address: int,
         *,
-        policy: str = PolicySettings.name,
-        start_map: float = PolicySettings.start_map,
-        gain_scale: float = PolicySettings.gain_scale,
-        set_point: float = PolicySettings.set_point,
+        destination: int = StationSettings.destination,
+        seed: int | None = None,
+        epoch: int | None = None,
         **options: Any,
     ) -> None:
-        super().__init__("sale_mac", address, start_map, **options)
-        settings = PolicySettings(policy, start_map, gain_scale, set_point)
+        station = StationSettings(address=address, destination=destination, seed=seed, epoch=epoch)
+        settings = MacSettings(**options)
+        super().__init__("sale_mac", station, settings)
         self._policy = make_policy(address, settings)
 
     def decide(self, report: FrameReport) -> None:

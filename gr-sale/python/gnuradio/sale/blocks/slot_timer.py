@@ -5,22 +5,26 @@ import time
 import pmt
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick, air
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
-from sale_mac.errors import check_range
 from sale_mac.gate import Gate
-from sale_mac.packet import MAX_ADDRESS, PacketCodec
+from sale_mac.packet import PacketCodec
+from sale_mac.settings import MacSettings, StationSettings
 from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Timeline, Tracker
 from sale_sim.formats.keys import read_key
 
 _SLOT = pmt.intern("slot")
 
 
+@checked_by(StationSettings, TimingSettings, MacSettings)
 class slot_timer(MessageBlock):
-    """Sits between a MAC and a modem. It learns only from packets that the MAC would believe.
+    """Lays slots on the radio's clock, between a MAC and a modem.
 
-    The time is what the radio last said on `status`, moved on by the host's clock. With no such
-    radio, it is how far the receiver has listened.
+    It learns only from packets that the MAC would believe. The time is what the radio last said on
+    `status`, moved on by the host's clock. With no such radio, it is how far the receiver has
+    listened.
     """
 
     def __init__(
@@ -29,19 +33,17 @@ class slot_timer(MessageBlock):
         *,
         slot_time_s: float,
         guard_time_s: float,
-        sync: str = "air",
-        lead_time_s: float = 0.04,
-        min_lead_s: float = 0.0,
-        tick_slots: int = 1,
-        network: int = 0,
+        sync: str = TimingSettings.sync,
+        lead_time_s: float = TimingSettings.lead_time_s,
+        min_lead_s: float = TimingSettings.min_lead_s,
+        tick_slots: int = TimingSettings.tick_slots,
+        network: int = MacSettings.network,
         key_file: str | None = None,
     ) -> None:
         super().__init__("slot_timer")
-        check_range("the node ID", address, 0, MAX_ADDRESS)
-        check_range("the slot time in seconds", slot_time_s, 1e-5, 60)
-        self._timeline = Timeline(_ns("slot time", slot_time_s), _ns("guard time", guard_time_s))
+        self._timeline = Timeline(_ns(slot_time_s), _ns(guard_time_s or 0))
         self._tracker = Tracker(self._timeline, sync)
-        leads_ns = _ns("lead time", lead_time_s), _ns("least lead time", min_lead_s)
+        leads_ns = _ns(lead_time_s), _ns(min_lead_s)
         self._planner = Planner(self._tracker, *leads_ns, tick_slots)
         self._idle = IdleCounter(self._timeline)
         self._gate = Gate(address, PacketCodec(network, key=read_key(key_file)))
@@ -136,6 +138,5 @@ class slot_timer(MessageBlock):
             self.publish("to_phy", messages.make_pdu(b"", meta))
 
 
-def _ns(name: str, seconds: float) -> int:
-    check_range(f"the {name} in seconds", seconds, 0, 60)
+def _ns(seconds: float) -> int:
     return round(seconds * NS_PER_S)

@@ -1,15 +1,17 @@
 """Turns the MACs' statistics into curves for a QT GUI Vector Sink."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-import pmt
-from gnuradio import gr
 from gnuradio.sale import messages
-from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.messages import Pmt
+from gnuradio.sale.runtime.guarded import StreamBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
+from sale_mac.declaration import Settings, setting
 from sale_mac.errors import check_range
 
 MAX_CURVES = 10
@@ -18,32 +20,31 @@ MAX_CURVES = 10
 _COPIES = 2
 
 
-class stats_history(gr.sync_block):
-    """Each node in `addresses` has an output: a vector of its last `frames` values of `key`."""
+@dataclass(frozen=True)
+class _Parameters(Settings):
+    frames: int = setting(256, "the number of frames", "A curve's length.", within=(2, 10_000))
 
-    def __init__(self, key: str, addresses: Sequence[int], *, frames: int = 256) -> None:
+
+@checked_by(_Parameters)
+class stats_history(StreamBlock):
+    """Gives a vector of the last `frames` values of `key`, on an output for each of `addresses`."""
+
+    def __init__(
+        self, key: str, addresses: Sequence[int], *, frames: int = _Parameters.frames
+    ) -> None:
         check_range("the number of nodes", len(addresses), 1, MAX_CURVES)
-        check_range("the number of frames", frames, 2, 10_000)
         vectors = [(np.float32, frames)] * len(addresses)
-        super().__init__(name="stats_history", in_sig=None, out_sig=vectors)
-        self.malformed = 0
+        super().__init__("stats_history", out_sig=vectors)
         self._key = key
         self._addresses = list(addresses)
         self._history = np.zeros((len(addresses), frames), np.float32)
         self._changed = False
         self.set_output_multiple(_COPIES)
-        self.message_port_register_in(pmt.intern("stats"))
-        self.set_msg_handler(pmt.intern("stats"), self._on_statistics)
+        self.add_input("stats", self._on_statistics)
 
     def _on_statistics(self, message: Pmt) -> None:
-        try:
-            statistics = messages.read_dict(message)
-            value = messages.number(self._key, statistics.get(self._key), float, -1e30, 1e30)
-        except MalformedMessage as error:
-            self.malformed += 1
-            if self.malformed == 1:
-                self.logger.warn(f"dropped a message on stats: {error}")
-            return
+        statistics = messages.read_dict(message)
+        value = messages.number(self._key, statistics.get(self._key), float, -1e30, 1e30)
         if statistics.get("id") in self._addresses:
             curve = self._history[self._addresses.index(statistics["id"])]
             curve[:-1], curve[-1] = curve[1:], value

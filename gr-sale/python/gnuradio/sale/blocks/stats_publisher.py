@@ -7,8 +7,10 @@ import zmq
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR, MAX_REPORT_BYTES
+from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import Access, Connection
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.errors import SaleError
 
@@ -16,6 +18,7 @@ _QUEUE_REPORTS = 1000
 _LINGER_MS = 200
 
 
+@checked_by(LinkSettings)
 class stats_publisher(MessageBlock):
     """A PUB socket drops what a slow or absent monitor does not take, so a node never waits."""
 

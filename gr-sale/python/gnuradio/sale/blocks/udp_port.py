@@ -1,15 +1,26 @@
 """UDP on the MAC's app ports, for programs with no privilege."""
 
 import socket
+from dataclasses import dataclass
 
 from gnuradio.sale.host.port_block import Device, PortBlock
+from gnuradio.sale.host.settings import HostSettings
+from gnuradio.sale.runtime.parameters import checked_by
 
-from sale_mac.errors import InputError, SaleError, check_range
+from sale_mac.declaration import Settings, like
+from sale_mac.errors import InputError, SaleError
 
 _LOOPBACK = "127.0.0.1"
 _BUFFER_BYTES = 2**20  # The usual size would lose part of a burst that the MAC has room for.
 
 
+@dataclass(frozen=True)
+class _Parameters(Settings):
+    in_port: int = like(HostSettings, "udp_in", default=0, within=(0, 65535))
+    out_port: int = like(HostSettings, "udp_out", default=0, within=(0, 65535))
+
+
+@checked_by(_Parameters)
 class udp_port(PortBlock):
     """Each datagram to `in_port` becomes a PDU, and each PDU a datagram to `out_port`.
 
@@ -17,8 +28,6 @@ class udp_port(PortBlock):
     """
 
     def __init__(self, *, in_port: int = 0, out_port: int = 0) -> None:
-        check_range("the UDP port in", in_port, 0, 65535)
-        check_range("the UDP port out", out_port, 0, 65535)
         if in_port == out_port:
             raise InputError("the UDP ports in and out must differ")
         self._in_port = in_port

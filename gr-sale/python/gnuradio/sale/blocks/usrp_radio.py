@@ -1,20 +1,44 @@
 """A USRP as a radio end, on gr-uhd's own source and sink."""
 
+from dataclasses import dataclass
+from typing import Any
+
 from gnuradio import gr, pdu
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
+from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.radios.gain_advice import advise_usrp
-from gnuradio.sale.radios.ports import MAX_BURST_SAMPLES, require_frequency
+from gnuradio.sale.radios.ports import require_frequency
 from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.radios.usrp.clock import set_clock
 from gnuradio.sale.radios.usrp.gate import UsrpGate
 from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, Padder
+from gnuradio.sale.radios.usrp.settings import CLOCKS, Usrp
 from gnuradio.sale.runtime import buffers
 from gnuradio.sale.runtime.hier_block import HierBlock
+from gnuradio.sale.runtime.parameters import checked_by
+
+from sale_mac.declaration import Settings, like, setting
 
 # Passing on each packet as it comes would wake Python a thousand times a second or more.
 _RECEIVE_BATCH_S = 0.02
 _RECEIVE_BUFFER_S = 0.125
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Parameters(Settings):
+    samp_rate: float = like(TimingSettings, "samp_rate", default=Usrp.samp_rate)
+    tx_gain_db: float | None = like(Usrp, "tx_gain_db", default=0)
+    rx_gain_db: float | None = like(Usrp, "rx_gain_db", default=20)
+    lead_in_s: float = like(Usrp, "lead_in_s", default=DEFAULT_LEAD_IN_S)
+    clock: str = setting(
+        "internal",
+        "the clock",
+        "What sets the device's time.",
+        choices=tuple(dict.fromkeys(CLOCKS.values())),
+    )
+
+
+@checked_by(_Parameters, Usrp)
 class usrp_radio(HierBlock):
     """Sends each burst on `tx` at its `tx_time`, and streams what it hears with `rx_time` tags.
 
@@ -27,18 +51,19 @@ class usrp_radio(HierBlock):
         freq: float,
         *,
         args: str = "",
-        samp_rate: float = 2e6,
-        tx_gain_db: float | None = 0,
-        rx_gain_db: float | None = 20,
-        tx_antenna: str = "TX/RX",
-        rx_antenna: str = "TX/RX",
-        clock: str = "internal",
+        samp_rate: float = _Parameters.samp_rate,
+        tx_gain_db: float | None = _Parameters.tx_gain_db,
+        rx_gain_db: float | None = _Parameters.rx_gain_db,
+        tx_antenna: str = Usrp.tx_antenna,
+        rx_antenna: str = Usrp.rx_antenna,
+        clock: str = _Parameters.clock,
         receive_only: bool = False,
-        lead_in_s: float = DEFAULT_LEAD_IN_S,
+        lead_in_s: float = _Parameters.lead_in_s,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
         require_frequency(freq)
+        args = args or ""
         padder = Padder(samp_rate, lead_in_s)
         source = device.open_source(args)
         device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
@@ -59,7 +84,8 @@ class usrp_radio(HierBlock):
         # Last, since a change of rate may change the tick rate and so upset the time.
         set_clock(source, clock)
 
-        self.source, self.sink = source, sink
+        self.source: Any = source
+        self.sink: Any = sink
         self._gate = UsrpGate(source, padder, buffered)
         self.parts = [self._gate]
         self.message_port_register_hier_in("tx")

@@ -8,20 +8,24 @@ import numpy as np
 import pmt
 from gnuradio import gr
 from gnuradio.sale import messages
-from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, Turn, is_sendable
+from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, SampleTurn, is_sendable
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.messages.air import END_OF_TURN, RX_TIME, TURN_SAMPLES
 from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.runtime.guarded import MessageBlock, StreamBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.errors import InputError
 
 _WAIT_S = 0.1
 
 
+@checked_by(LinkSettings, TimingSettings)
 class zmq_iq_link(HierBlock):
     """The channel's turns leave as a stream, and the timed bursts on `tx` answer them."""
 
@@ -48,12 +52,12 @@ class zmq_iq_link(HierBlock):
         self.connect(self._source, self)
 
 
-class _TurnSource(gr.sync_block):
-    """A block of its own, since one that waits in `work` cannot take messages meanwhile."""
+class _TurnSource(StreamBlock):
+    """Streams the turns. It is apart, since a block that waits in `work` takes no messages."""
 
     def __init__(self) -> None:
-        super().__init__(name="zmq_iq_source", in_sig=None, out_sig=[np.complex64])
-        self.turns: queue.SimpleQueue[Turn] = queue.SimpleQueue()
+        super().__init__("zmq_iq_source", out_sig=[np.complex64])
+        self.turns: queue.SimpleQueue[SampleTurn] = queue.SimpleQueue()
         self._unsent: Samples = np.zeros(0, np.complex64)
         self.set_blkd_input_timer_value(1)
 
@@ -72,6 +76,8 @@ class _TurnSource(gr.sync_block):
 
 
 class _Exchange(MessageBlock):
+    """Takes the channel's turns, and answers each with the bursts that follow it."""
+
     def __init__(
         self,
         address: int,
@@ -107,7 +113,7 @@ class _Exchange(MessageBlock):
         return True
 
     def _on_turn(self, body: bytes) -> None:
-        turn = Turn.decode(body)
+        turn = SampleTurn.decode(body)
         if turn.samp_rate != self._samp_rate:
             raise InputError(
                 f"the channel's sample rate is {turn.samp_rate:g}, not {self._samp_rate:g}"

@@ -1,15 +1,18 @@
 """Joins a MAC to the ZMQ collision channel, in place of a PHY and a radio."""
 
 from gnuradio.sale import messages
-from gnuradio.sale.channels.packet.turns import Turn, encode_bursts
+from gnuradio.sale.channels.packet.turns import PacketTurn, encode_bursts
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
 from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.packet import MAX_PACKET_BYTES
 
 
+@checked_by(LinkSettings)
 class zmq_link(MessageBlock):
     """Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it."""
 
@@ -44,7 +47,7 @@ class zmq_link(MessageBlock):
         return True
 
     def _on_turn(self, body: bytes) -> None:
-        turn = Turn.decode(body)
+        turn = PacketTurn.decode(body)
         tick = Tick(turn.first_slot, turn.slots, turn.listened, turn.idle, batch=True)
         self.publish("rx", messages.make_batch(turn.bursts, tick))
 

@@ -3,10 +3,9 @@
 import logging
 from typing import Any
 
-import numpy as np
-
 from gnuradio.sale.net.server import LockStepServer, Medium
 
+from sale_sim.engine.second_half import SecondHalf
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
@@ -33,15 +32,12 @@ def serve_channel(
         _log.info("Starting without %s, which may join later", _list(missing))
     else:
         _log.info("All nodes have joined")
-    alone, frames = np.zeros(len(world.addresses)), 0
+    alone = SecondHalf(world, settings)
     while world.frame < settings.frames and (endless or not server.deserted):
         _wait_for_anyone(server)
-        if world.frame == settings.frames // 2:
-            alone[:], frames = 0, 0
         world.advance()
-        alone += medium.serve_frame()
-        frames += 1
-    shares = (alone / (max(frames, 1) * settings.frame_slots)).tolist()
+        alone.add(medium.serve_frame())
+    shares = alone.per_slot().tolist()
     return [
         {"id": address, "measured_throughput": share}
         for address, share in zip(world.addresses, shares, strict=True)

@@ -2,14 +2,16 @@
 
 import time
 
-from sale_mac.errors import check_range
+from gnuradio.sale.phy.settings import AirSettings
 
 _MAX_CATCH_UP_S = 0.25
 
 
 class Pacer:
+    """Lets slots pass no faster than `slot_time_s`."""
+
     def __init__(self, slot_time_s: float) -> None:
-        check_range("the slot time in seconds", slot_time_s, 1e-6, 60)
+        AirSettings.check(slot_time_s=slot_time_s)
         self.slot_time_s = slot_time_s
         self._due_s = 0.0
 

@@ -10,7 +10,7 @@ from functools import partial
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.worker import Worker
 
 from sale_mac.errors import SaleError
@@ -38,7 +38,7 @@ class PortBlock(MessageBlock):
         self._device: Device | None = self.open_device()
         self._writing = threading.Lock()
         self._stopping = threading.Event()
-        self._worker = Worker(name)
+        self._worker = Worker(name, self.fail)
         self.add_input("in", self._on_pdu)
         self.add_output("out")
 

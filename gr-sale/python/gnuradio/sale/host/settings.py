@@ -5,28 +5,39 @@ from typing import Any
 
 from gnuradio.sale.host.subnet import Subnet
 
+from sale_mac.declaration import Settings, setting
 from sale_mac.errors import InputError
-from sale_mac.packet import BROADCAST
-from sale_mac.transport import DEFAULT_QUEUE_LIMIT
 
 TUN_QUEUE_LIMIT = 12
 """TCP fills any queue. At 1,000 slots/s a pair empties this one in 0.35 s."""
 
+_PORTS = (1, 65535)
+
 
 @dataclass(frozen=True, kw_only=True)
-class HostSettings:
-    """Each field is the option of `sale node` with the same name."""
+class HostSettings(Settings):
+    """The host's traffic, and who watches the node."""
 
-    tun: str | None = None
-    ip: str | None = None
-    udp_in: int | None = None
-    udp_out: int | None = None
-    destination: int = BROADCAST
-    queue_limit: int | None = None
-    pcap: str | None = None
-    monitor: str | None = None
+    tun: str | None = setting(
+        None, "the interface", "Carry IP through an interface of this name.", unit="NAME"
+    )
+    ip: str | None = setting(
+        None, "the IP address", "For --tun. The host part is the ID.", unit="ADDRESS/PREFIX"
+    )
+    udp_in: int | None = setting(
+        None, "the UDP port in", "Send what comes to this local port.", within=_PORTS, unit="PORT"
+    )
+    udp_out: int | None = setting(
+        None, "the UDP port out", "Hand payloads to this local port.", within=_PORTS, unit="PORT"
+    )
+    pcap: str | None = setting(
+        None, "the capture", "Capture the packets for Wireshark.", unit="FILE"
+    )
+    monitor: str | None = setting(
+        None, "the monitor", "Publish statistics to `sale monitor`.", unit="[ENDPOINT]"
+    )
 
-    def check(self, address: int) -> None:
+    def check_for(self, address: int) -> None:
         """Raise `InputError` unless these suit the node with this ID."""
         if (self.tun is None) != (self.ip is None):
             raise InputError("--tun and --ip go together, as in --tun sale0 --ip 10.0.0.1/24")
@@ -34,11 +45,8 @@ class HostSettings:
             raise InputError(f"the host part of {self.ip} is {node_id}, but must be --id {address}")
         if self.tun is not None and (self.udp_in or self.udp_out):
             raise InputError("a node carries IP or bare payloads: give --tun or the UDP ports")
-        if self.destination == address:
-            raise InputError(f"--destination {address} is this node itself")
 
-    def mac_options(self) -> dict[str, Any]:
-        """Keyword arguments for a MAC block."""
-        default_limit = TUN_QUEUE_LIMIT if self.tun else DEFAULT_QUEUE_LIMIT
-        queue_limit = default_limit if self.queue_limit is None else self.queue_limit
-        return {"destination": self.destination, "queue_limit": queue_limit}
+    @property
+    def mac_defaults(self) -> dict[str, Any]:
+        """Where the MAC's own do not suit this traffic."""
+        return {"queue_limit": TUN_QUEUE_LIMIT} if self.tun else {}

@@ -10,8 +10,10 @@ import numpy as np
 from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
 from gnuradio.sale.net.server import LockStepServer, Medium
+from gnuradio.sale.phy.settings import AirSettings
 
 from sale_mac.errors import InputError
+from sale_mac.settings import MacSettings
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import Turnover, World
@@ -24,6 +26,8 @@ SomeMedium = TypeVar("SomeMedium", bound=Medium)
 
 
 class LoopbackNetwork(Generic[SomeMedium]):
+    """Runs a frame on node processes, which it starts and stops as the world's events say."""
+
     def __init__(
         self,
         world: World,
@@ -60,27 +64,29 @@ def loopback_network(
     world: World,
     settings: RunSettings,
     make_medium: Callable[[LockStepServer, World, RunSettings], SomeMedium] = PacketServer,  # type: ignore[assignment]
-    air_options: Mapping[str, Any] | None = None,
+    air: AirSettings | None = None,
 ) -> Iterator[LoopbackNetwork[SomeMedium]]:
     """A network for `sale_sim.engine.run.run`. Leaving the block, however it happens, ends it all.
 
-    With `air_options`, each node has an `air_interface` made from them, and trades samples.
+    With `air`, the nodes trade samples.
     """
     if len(world.addresses) > MAX_NODES:
         raise InputError(f"loopback runs at most {MAX_NODES} nodes; use `sale sim` for more")
+    phy = "iq" if air else "packet"
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sale-"))
         processes = NodeProcesses()
         server = LockStepServer(
             _private_endpoint(folder),
             world.addresses,
-            phy="iq" if air_options else "packet",
+            phy=phy,
             timeout_s=NODE_TIMEOUT_S,
             watch=processes.check_alive,
         )
         stack.enter_context(closing(server))
         stack.enter_context(closing(processes))
-        options = {"mac": _mac_options(settings), "air": air_options, "endpoint": server.endpoint}
+        options = MacSettings.among(settings.values()).values() | (air.values() if air else {})
+        options |= {"seed": settings.seed, "radio": "zmq", "phy": phy, "args": server.endpoint}
         medium = make_medium(server, world, settings)
         yield LoopbackNetwork(world, server, medium, processes, options)
 
@@ -88,8 +94,3 @@ def loopback_network(
 def _private_endpoint(folder: str) -> str:
     # A socket's path holds about 100 bytes, which a deep temporary folder can use up.
     return f"ipc://{folder}/channel" if len(folder.encode()) < 90 else "tcp://127.0.0.1:*"
-
-
-def _mac_options(settings: RunSettings) -> dict[str, Any]:
-    names = ("policy", "start_map", "gain_scale", "set_point", "frame_slots", "seed")
-    return {name: getattr(settings, name) for name in names}

@@ -8,9 +8,8 @@ import sys
 import threading
 from typing import Any
 
-from gnuradio import gr, sale
-from gnuradio.sale.messages import Pmt, read_entries
-from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
+from gnuradio.sale.node.flowgraph import NodeFlowgraph, Statistics
+from gnuradio.sale.node.settings import NodeSettings
 
 from sale_mac.errors import SaleError
 
@@ -20,33 +19,20 @@ _DECISION = ("map", "degree", "parent", "declaring", "rim", "role")
 
 def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -> None:
     """Send the supervisor each frame's decision, until it closes its end or dies."""
-    done = threading.Event()
+    flowgraph = NodeFlowgraph(NodeSettings.from_options({**options, "address": address}))
 
-    def report(statistics: Pmt) -> None:
+    def report(decision: Statistics) -> None:
         with contextlib.suppress(ConnectionError):
-            supervisor.sendall(json.dumps(read_entries(statistics, _DECISION)).encode() + b"\n")
+            supervisor.sendall(json.dumps(list(decision.values())).encode() + b"\n")
 
     def outlive_supervisor() -> None:
         with contextlib.suppress(ConnectionError):
             supervisor.recv(1)
-        done.set()
+        flowgraph.done.set()
 
-    mac = sale.sale_mac(address, epoch=options["epoch"], **options["mac"])
-    tap = StatisticsTap(report)
-    flowgraph = gr.top_block(f"SALE node {address}")
-    if options["air"]:
-        phy = sale.air_interface(address, **options["air"])
-        samp_rate = options["air"]["samp_rate"]
-        link = sale.zmq_iq_link(address, samp_rate=samp_rate, endpoint=options["endpoint"])
-        flowgraph.connect(link, phy)
-        flowgraph.msg_connect(phy, "bursts", link, "tx")
-    else:
-        phy = link = sale.zmq_link(address, endpoint=options["endpoint"])
-    flowgraph.msg_connect(mac, "phy_out", phy, "tx")
-    flowgraph.msg_connect(phy, "rx", mac, "phy_in")
-    flowgraph.msg_connect(mac, "stats", tap, "stats")
+    flowgraph.observe(report, _DECISION)
     threading.Thread(target=outlive_supervisor, daemon=True).start()
-    run_flowgraph(flowgraph, [mac, phy, link, tap], done)
+    flowgraph.run_until_done()
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sale_mac.errors import SaleError
-from sale_mac.policies.interface import Decision
+from sale_mac.policies.interface import Decision, Role
 
 NODE_TIMEOUT_S = 30.0
 """How long a node may be silent before it counts as hung. It is generous to a busy machine."""
@@ -59,7 +59,8 @@ class NodeProcesses:
                 raise self.failure(address)
             child.unread.extend(received)
         line, _, child.unread[:] = child.unread.partition(b"\n")
-        return Decision(*json.loads(line))
+        decision = Decision(*json.loads(line))
+        return decision._replace(role=Role(decision.role))
 
     def check_alive(self) -> None:
         for address, child in self._children.items():

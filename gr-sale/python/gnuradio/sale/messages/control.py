@@ -8,13 +8,12 @@ from gnuradio.sale.messages.values import MalformedMessage, number, numbers
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
 from sale_mac.packet import MAX_ADDRESS
-from sale_mac.policies.interface import Decision, FrameReport
+from sale_mac.policies.interface import Decision, FrameReport, Role
 from sale_mac.policies.steps.election import Standing
 
 Fields = Mapping[str, Any]
 
 _MAX_COUNT = 2**63 - 1
-_ROLES = ("discovering", "leader", "follower", "independent")
 
 
 def report_fields(report: FrameReport) -> Fields:
@@ -109,8 +108,8 @@ def _read_parent(fields: Fields) -> int | None:
     return None if parent is None else number("parent", parent, int, 0, MAX_ADDRESS)
 
 
-def _read_role(fields: Fields) -> str:
-    role = fields.get("role", "independent")
-    if not isinstance(role, str) or role not in _ROLES:
-        raise MalformedMessage(f"'role' must be one of {', '.join(_ROLES)}")
-    return role
+def _read_role(fields: Fields) -> Role:
+    role = fields.get("role", Role.INDEPENDENT)
+    if not isinstance(role, str) or role not in list(Role):
+        raise MalformedMessage(f"'role' must be one of {', '.join(Role)}")
+    return Role(role)

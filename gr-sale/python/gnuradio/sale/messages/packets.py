@@ -7,7 +7,7 @@ import pmt
 from gnuradio.sale.messages.values import MalformedMessage, Pmt, number, numbers, read_dict, to_pmt
 from gnuradio.sale.messages.vectors import make_bytes, read_bytes
 
-from sale_mac.node import MAX_FRAME_SLOTS
+from sale_mac.settings import MAX_FRAME_SLOTS
 
 MAX_SLOT = 2**63 - 1
 

@@ -1,7 +1,7 @@
 """Bytes and samples to PMT vectors and back.
 
 PMT's public calls make a Python object of each element. Going through its serialised form is many
-times faster (benchmarks/vectors.py), but leans on a layout that GNU Radio does not promise. So
+times faster (benchmarks/internals.py), but leans on a layout that GNU Radio does not promise. So
 that way is tried once against the public one, which takes over if the two differ.
 """
 

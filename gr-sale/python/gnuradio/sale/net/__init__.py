@@ -2,8 +2,9 @@
 
 It carries opaque bytes, and needs no GNU Radio.
 
-    sockets  `Connection`, `Access`: every socket of ours
-    wire     `Message`
-    client   `LockStepClient`
-    server   `LockStepServer`
+sockets   `Connection`, `Access`: every socket of ours
+settings  `LinkSettings`
+wire      `Message`
+client    `LockStepClient`
+server    `LockStepServer`
 """

@@ -11,9 +11,7 @@ from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection, check_endp
 from gnuradio.sale.net.wire import BadMessage, Kind, Message
 from gnuradio.sale.runtime.worker import Worker
 
-from sale_mac.errors import InputError, SaleError, check_range
-from sale_mac.node import MAX_FRAME_SLOTS
-from sale_mac.packet import MAX_ADDRESS
+from sale_mac.errors import InputError, SaleError
 from sale_sim.formats.keys import read_key
 
 _log = logging.getLogger("gnuradio.sale")
@@ -43,8 +41,6 @@ class LockStepClient:
         on_failure: Callable[[Exception], None],
         on_absence: Callable[[], None] = lambda: None,
     ) -> None:
-        check_range("the node ID", address, 0, MAX_ADDRESS)
-        check_range("the number of slots in a frame", frame_slots or 0, 0, MAX_FRAME_SLOTS)
         # The socket opens at start, which is too late for a block to report bad settings.
         self._endpoint = check_endpoint(endpoint, bind=False)
         read_key(access.curve_key_file)
@@ -57,7 +53,7 @@ class LockStepClient:
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._expecting = False
         self._stopping = False
-        self._worker = Worker("sale link")
+        self._worker = Worker("sale link", on_failure)
 
     def start(self) -> None:
         self._answers, self._expecting, self._stopping = queue.SimpleQueue(), False, False
@@ -76,17 +72,14 @@ class LockStepClient:
         self._worker.wait()
 
     def _run(self) -> None:
+        connection = Connection(
+            zmq.DEALER, self._endpoint, bind=False, access=self._access, watched=True
+        )
         try:
-            connection = Connection(
-                zmq.DEALER, self._endpoint, bind=False, access=self._access, watched=True
-            )
-            try:
-                self._take_turns(connection)
-                _send(connection.socket, Message(Kind.GOODBYE, self._address))
-            finally:
-                connection.close(linger_ms=50)
-        except Exception as error:
-            self._on_failure(error)
+            self._take_turns(connection)
+            _send(connection.socket, Message(Kind.GOODBYE, self._address))
+        finally:
+            connection.close(linger_ms=50)
 
     def _take_turns(self, connection: Connection) -> None:
         socket = connection.socket

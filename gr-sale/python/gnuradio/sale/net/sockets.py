@@ -12,6 +12,7 @@ import zmq
 from zmq.utils import z85
 from zmq.utils.monitor import recv_monitor_message
 
+from sale_mac.declaration import Settings, setting
 from sale_mac.errors import InputError, SaleError
 from sale_sim.formats.keys import read_key
 
@@ -21,12 +22,18 @@ _PEER_EVENTS = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
 
 
 @dataclass(frozen=True)
-class Access:
+class Access(Settings):
     """Who may use a socket. One bound beyond this machine needs one of the two."""
 
-    curve_key_file: str | None = None
-    """A secret that both ends share. Their CURVE keys derive from it."""
-    insecure: bool = False
+    curve_key_file: str | None = setting(
+        None,
+        "the CURVE key file",
+        "Protect ZMQ with CURVE keys made from this secret, which every end must have.",
+        unit="FILE",
+    )
+    insecure: bool = setting(
+        False, "insecure", "Allow a ZMQ socket beyond loopback with no CURVE keys."
+    )
 
 
 LOCAL_ONLY = Access()

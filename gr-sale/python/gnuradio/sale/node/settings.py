@@ -1,72 +1,66 @@
-"""Everything that `sale node` can be told."""
+"""Everything that a node can be told, put together from the settings of its parts."""
 
-from dataclasses import dataclass, field
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 from gnuradio.sale.host.settings import HostSettings
+from gnuradio.sale.net.sockets import Access
+from gnuradio.sale.radios import RADIOS
+from gnuradio.sale.radios.radio import Radio, SlotPlan
 
-from sale_mac.errors import InputError, check_range
-from sale_mac.packet import MAX_ADDRESS
-from sale_mac.policies.settings import PolicySettings
+from sale_mac.declaration import like, setting
+from sale_mac.errors import InputError
+from sale_mac.settings import MacSettings, StationSettings
 
-SYNC_MODES = {
-    "zmq": ("air", "device"),
-    "usrp": ("air", "device", "pps", "gpsdo"),
-    "hackrf": ("air",),
-}
-"""Each radio, with the ways in which it can keep its slots in step."""
+_LISTENER = {"policy": "fixed", "start_map": 0.0}
 
 
 @dataclass(frozen=True, kw_only=True)
-class NodeSettings:
-    """None stands for a default that depends on the radio."""
+class NodeSettings(StationSettings):
+    """A node as it will run, with nothing left open."""
 
-    address: int
-    radio: str
-    args: str | None = None
-    frames: int | None = None
-    receive_only: bool = False
+    frames: int | None = setting(
+        None, "the number of frames", "Frames to run.  [default: until stopped]", within=(1, 10**12)
+    )
+    curve_key_file: str | None = like(Access, "curve_key_file")
+    mac: MacSettings
+    host: HostSettings
+    radio: Radio
+    plan: SlotPlan
 
-    policy: str = PolicySettings.name
-    start_map: float = PolicySettings.start_map
-    frame_slots: int | None = None
-    packet_bytes: int | None = None
-    seed: int | None = None
-    network: int = 0
-    key_file: str | None = None
-
-    phy: str = "packet"
-    samp_rate: float = 2e6
-    slot_time_s: float | None = None
-    fec: bool = False
-    sync: str = "air"
-    lead_time_s: float | None = None
-    lead_in_s: float | None = None
-
-    freq: float | None = None
-    tx_gain_db: float | None = None
-    rx_gain_db: float | None = None
-    tx_antenna: str | None = None
-    rx_antenna: str | None = None
-    lna_gain_db: float | None = None
-    tx_amp: bool = False
-    rx_amp: bool = False
-    device_rate: float | None = None
-
-    host: HostSettings = field(default_factory=HostSettings)
-    curve_key_file: str | None = None
+    @classmethod
+    def from_options(cls, options: Mapping[str, Any]) -> Self:
+        """From settings of any part by name, and `radio`. Those that are None were not given."""
+        given = {name: value for name, value in options.items() if value is not None}
+        radio, host = RADIOS[given["radio"]].among(given), HostSettings.among(given)
+        mac = MacSettings.among({**radio.mac_defaults, **host.mac_defaults, **given})
+        if radio.receive_only:
+            mac = MacSettings.among(mac.values() | _LISTENER)
+        parts = {"mac": mac, "host": host, "radio": radio, "plan": radio.plan_slots(mac)}
+        return cls.among({"seed": secrets.randbits(32), **given}, **parts)
 
     def __post_init__(self) -> None:
-        check_range("the node ID", self.address, 0, MAX_ADDRESS)
-        check_range("the sample rate", self.samp_rate, 1e5, 1e9)
-        if self.frames is not None:
-            check_range("the number of frames", self.frames, 1, 10**12)
-        if self.sync not in SYNC_MODES[self.radio]:
-            modes = " or ".join(SYNC_MODES[self.radio])
-            raise InputError(f"with --radio {self.radio}, --sync must be {modes}")
-        if self.radio != "zmq" and self.freq is None:
-            raise InputError("--freq is needed: give a frequency in Hz that you may lawfully use")
+        super().__post_init__()
+        self.host.check_for(self.address)
+        if self.destination == self.address:
+            raise InputError(f"--destination {self.address} is this node itself")
 
-    @property
-    def is_on_samples(self) -> bool:
-        """Whether the node needs the modem and a slot timer of its own."""
-        return self.radio != "zmq" or self.phy == "iq"
+    def by_name(self) -> dict[str, Any]:
+        """Every value in force, under the name by which the blocks take it."""
+        times = {name: value for name, value in vars(self.plan).items() if name != "radio_options"}
+        chosen = {**(times if self.radio.is_on_samples else {}), **self.plan.radio_options}
+        return self.values() | self.mac.values() | self.radio.values() | chosen
+
+    def as_config(self) -> dict[str, Any]:
+        """The `config` of a summary or a trace. Its keys are the same for every radio."""
+        config: dict[str, Any] = {
+            name: False if each.kind is bool else None
+            for kind in RADIOS.values()
+            for name, each in kind.declared().items()
+        }
+        config |= {"radio": self.radio.name, "phy": "iq"} | self.values() | self.mac.values()
+        config |= {name: value for name, value in self.by_name().items() if name in config}
+        traffic = {name: config[name] for name in ("destination", "queue_limit")}
+        return config | {"host": self.host.values() | traffic}

@@ -14,6 +14,8 @@ from sale_mac.errors import check_range
 VERSION = 1
 MAX_PAYLOAD_BYTES = 8192
 CRC_BYTES = 4
+MAX_BURST_SAMPLES = 2**18
+"""The most that a radio or a channel takes: room for our longest, and for another modem's."""
 
 # The header is five words of five bits, each sent as one of the 32 words of Reed-Muller (16, 5).
 _WORD_SHIFTS = np.array([20, 15, 10, 5, 0])

@@ -28,7 +28,12 @@ def encode(bits: Bits) -> Bits:
 
 
 class Decoder:
-    """Decodes blocks of up to `max_bits` bits."""
+    """Decodes blocks of up to `max_bits` bits.
+
+    GNU Radio's decoder takes bare pointers, and calling it so spares a flowgraph for each block
+    (benchmarks/internals.py). That is not promised to work, so it is tried on a known block, and a
+    flowgraph is used if it fails.
+    """
 
     def __init__(self, max_bits: int) -> None:
         try:
@@ -40,6 +45,8 @@ class Decoder:
         self._viterbi = fec.cc_decoder.make(
             max_bits, TAIL_BITS + 1, 2, list(_POLYNOMIALS), mode=fec.CC_TERMINATED
         )
+        self.by_pointer = True
+        self.by_pointer = self._decodes_a_known_block()
 
     def decode(self, soft_bits: Reals) -> Bits:
         """Decode each row of soft bits, in which +1 is a clean 0 and −1 a clean 1."""
@@ -47,9 +54,31 @@ class Decoder:
         bits = np.empty((len(levels), levels.shape[1] // 2 - TAIL_BITS), np.uint8)
         if not self._viterbi.set_frame_size(bits.shape[1]):
             raise ValueError(f"{bits.shape[1]} bits are more than this decoder was made for")
-        # The decoder takes bare pointers. Calling it so spares a flowgraph and two threads.
+        decode_block = self._call_directly if self.by_pointer else self._run_flowgraph
         for coded, decoded in zip(levels, bits, strict=True):
-            self._viterbi.generic_work(
-                _capsule(coded.ctypes.data, None, None), _capsule(decoded.ctypes.data, None, None)
-            )
+            decode_block(coded, decoded)
         return bits
+
+    def _decodes_a_known_block(self) -> bool:
+        bits = np.unpackbits(np.frombuffer(b"SALE", np.uint8))
+        try:
+            return np.array_equal(self.decode(1 - 2.0 * encode(bits)[None])[0], bits)
+        except (TypeError, AttributeError):
+            return False
+
+    def _call_directly(self, coded: Bits, decoded: Bits) -> None:
+        self._viterbi.generic_work(
+            _capsule(coded.ctypes.data, None, None), _capsule(decoded.ctypes.data, None, None)
+        )
+
+    def _run_flowgraph(self, coded: Bits, decoded: Bits) -> None:
+        from gnuradio import blocks, fec, gr
+
+        flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
+        # The block waits for a little more than it decodes.
+        source = blocks.vector_source_b(np.tile(coded, 2).tolist())
+        source.set_log_level("warning")
+        source.set_min_output_buffer(1 << (4 * len(coded)).bit_length())
+        flowgraph.connect(source, fec.decoder(self._viterbi, 1, 1), sink)
+        flowgraph.run()
+        decoded[:] = sink.data()[: len(decoded)]

@@ -3,6 +3,7 @@
 import math
 
 from gnuradio.sale.phy.burst_format import burst_samples
+from gnuradio.sale.phy.settings import TimingSettings
 
 from sale_mac.errors import InputError, check_range
 
@@ -11,13 +12,13 @@ MIN_GUARD_SAMPLES = 96
 
 
 def burst_time_s(packet_bytes: int, samp_rate: float, fec: bool = False) -> float:
-    check_range("the sample rate", samp_rate, 1, 1e10)
+    TimingSettings.check(samp_rate=samp_rate)
     return burst_samples(packet_bytes, fec) / samp_rate
 
 
 def short_slot_s(packet_bytes: int, samp_rate: float, fec: bool = False) -> float:
     """A slot in round hundreds of samples, with a guard of about a tenth of its burst."""
-    check_range("the sample rate", samp_rate, 1, 1e10)
+    TimingSettings.check(samp_rate=samp_rate)
     samples = burst_samples(packet_bytes, fec)
     return math.ceil((samples + max(samples // 10, MIN_GUARD_SAMPLES)) / 100) * 100 / samp_rate
 
@@ -26,7 +27,7 @@ def fit_guard_s(
     slot_time_s: float, guard_time_s: float | None, packet_bytes: int, samp_rate: float, fec: bool
 ) -> float:
     """Return the guard, by default all that the burst leaves of the slot, if the two fit."""
-    check_range("the slot time in seconds", slot_time_s, 1e-5, 60)
+    TimingSettings.check(slot_time_s=slot_time_s)
     burst_s = burst_time_s(packet_bytes, samp_rate, fec)
     least_s = MIN_GUARD_SAMPLES / samp_rate
     if guard_time_s is not None:

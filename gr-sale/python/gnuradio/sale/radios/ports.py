@@ -5,10 +5,10 @@ from collections import Counter
 import pmt
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 
 from sale_mac.errors import InputError
 
-MAX_BURST_SAMPLES = 2**18
 # A radio sends in order, so a burst for the far future would hold up all the others.
 MAX_LEAD_NS = 180 * 10**9
 

@@ -1,23 +1,16 @@
 """Reads packets from a text file with one line of hex for each, a line at a time."""
 
-import codecs
 import io
 import logging
 import re
 from collections.abc import Iterator
 
 from sale_mac.errors import InputError
+from sale_sim.formats.text import text_encoding
 
 MAX_LINE_BYTES = 250
 _MAX_LINE_CHARACTERS = 4096
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _SEPARATORS = re.compile(r"[\s:,\ufeff\u200b\x1a]+")
 
 _log = logging.getLogger("gnuradio.sale")
@@ -25,7 +18,7 @@ _log = logging.getLogger("gnuradio.sale")
 
 def read_hex_lines(file: io.BufferedReader) -> Iterator[bytes]:
     """Yield each line's bytes. Blank lines and `#` comments are passed over."""
-    text = io.TextIOWrapper(file, _encoding(file.peek(4)[:4]), errors="replace")
+    text = io.TextIOWrapper(file, text_encoding(file.peek()) or "utf-8", errors="replace")
     lines = iter(lambda: text.readline(_MAX_LINE_CHARACTERS), "")
     empty = True
     for number, line in enumerate(lines, start=1):
@@ -37,14 +30,6 @@ def read_hex_lines(file: io.BufferedReader) -> Iterator[bytes]:
             raise InputError(f"line {number}: {error}") from None
     if empty:
         _log.warning("There is no line of hex in the file.")
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows in the zero byte beside each ASCII character.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(0), "utf-8")
 
 
 def _parse(line: str) -> bytes:

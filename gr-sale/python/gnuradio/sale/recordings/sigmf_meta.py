@@ -8,6 +8,7 @@ import numpy as np
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
+from sale_sim.formats.text import text_encoding
 
 META_SUFFIX = ".sigmf-meta"
 DATA_SUFFIX = ".sigmf-data"
@@ -29,7 +30,7 @@ def read_layout(file: IO[bytes]) -> Layout:
         raise InputError(f"SigMF metadata may be at most {_MAX_META_BYTES // 2**20} MiB")
     try:
         # The fields read here are ASCII, whatever code page the descriptions are in.
-        meta = json.loads(data.decode(json.detect_encoding(data), errors="replace"))
+        meta = json.loads(data.decode(text_encoding(data) or "utf-8", errors="replace"))
     except (ValueError, RecursionError) as error:
         raise InputError(f"the SigMF metadata is not valid JSON: {error}") from None
     try:

@@ -6,14 +6,13 @@ from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
-from sale_mac.errors import check_range
 from sale_mac.health import HEALTHY, Condition, Health
-from sale_mac.node import DEFAULT_FRAME_SLOTS, Node
-from sale_mac.packet import BROADCAST, DEFAULT_PACKET_BYTES, PacketCodec
+from sale_mac.node import Node
+from sale_mac.packet import BROADCAST
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.transport import DEFAULT_QUEUE_LIMIT
+from sale_mac.settings import MacSettings, StationSettings
 from sale_sim.formats.keys import read_key
 
 STATISTICS_FORMAT = 1
@@ -22,35 +21,21 @@ _LONG_TICKS_BEFORE_WARNING = 3
 
 
 class MacBlock(MessageBlock):
-    """A subclass answers each frame's `decide` with a call to `adopt`, at once or later."""
+    """Puts a `Node` behind ports.
 
-    def __init__(
-        self,
-        name: str,
-        address: int,
-        start_map: float,
-        *,
-        frame_slots: int = DEFAULT_FRAME_SLOTS,
-        seed: int | None = None,
-        destination: int = BROADCAST,
-        queue_limit: int = DEFAULT_QUEUE_LIMIT,
-        network: int = 0,
-        packet_bytes: int = DEFAULT_PACKET_BYTES,
-        key_file: str | None = None,
-        epoch: int | None = None,
-    ) -> None:
+    A subclass answers each frame's `decide` with a call to `adopt`, at once or later.
+    """
+
+    def __init__(self, name: str, station: StationSettings, settings: MacSettings) -> None:
         super().__init__(name)
-        check_range("the destination", destination, 0, BROADCAST)
-        self._node = Node(
-            address,
-            start_map=start_map,
-            seed=secrets.randbits(63) if seed is None else seed,
-            epoch=secrets.randbits(32) if epoch is None else epoch,
-            frame_slots=frame_slots,
-            codec=PacketCodec(network, packet_bytes, read_key(key_file)),
-            queue_limit=queue_limit,
+        self._node = Node.from_settings(
+            station.address,
+            settings,
+            seed=secrets.randbits(63) if station.seed is None else station.seed,
+            epoch=secrets.randbits(32) if station.epoch is None else station.epoch,
+            key=read_key(settings.key_file),
         )
-        self._destination = destination
+        self._destination = station.destination
         self._next_slot = 0
         self._waiting_tick: Tick | None = None
         self._figures: Mapping[str, Any] = {}

@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import gr
 from gnuradio.sale.messages import Pmt
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
 from sale_mac.errors import SaleError
 

@@ -1,7 +1,7 @@
 """The base of the blocks in the loop from a steered MAC's report to its decision."""
 
 from gnuradio.sale.messages import MalformedMessage, Pmt
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 
 
 class StepBlock(MessageBlock):

@@ -5,9 +5,13 @@ from collections.abc import Callable
 
 
 class Worker:
-    """`Thread.join` would leave the calling GNU Radio thread on record in `threading` for good."""
+    """Runs one function at a time in a thread, and hands its exception to `on_failure`.
 
-    def __init__(self, name: str) -> None:
+    `Thread.join` would leave the calling GNU Radio thread on record in `threading` for good.
+    """
+
+    def __init__(self, name: str, on_failure: Callable[[Exception], None]) -> None:
+        self._on_failure = on_failure
         self._name = name
         self._running = threading.Lock()
 
@@ -15,6 +19,8 @@ class Worker:
         def run() -> None:
             try:
                 work()
+            except Exception as error:
+                self._on_failure(error)
             finally:
                 self._running.release()
 

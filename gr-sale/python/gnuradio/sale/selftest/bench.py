@@ -35,9 +35,10 @@ class Bench:
     """Every wait raises `SaleError` once a block fails or the host's `deadline_s` has passed."""
 
     def __init__(self, radio: Any, request: Request) -> None:
-        settings, plan = self._settings, self._plan = request.settings, request.plan
+        settings = self._settings = request.node.radio
+        self._plan, self._packet_bytes = request.node.plan, request.node.mac.packet_bytes
         self._deadline_s = request.deadline_s
-        self._burst_samples = burst_samples(plan.packet_bytes, settings.fec)
+        self._burst_samples = burst_samples(self._packet_bytes, settings.fec)
         self._radio, self._meter, self._console = radio, Meter(settings.samp_rate), Console()
         self._flowgraph = gr.top_block("SALE self-test")
         self._flowgraph.connect(radio, self._meter)
@@ -72,7 +73,7 @@ class Bench:
         period_ns = round(2 * self._plan.slot_time_s * NS_PER_S) + 2 * lead_in_ns
         lead_ns = round(self._plan.lead_time_s * NS_PER_S)
         # Random, so that no other sender's burst, nor one of an earlier trial, can pass for ours.
-        payloads = [os.urandom(self._plan.packet_bytes) for _ in range(count)]
+        payloads = [os.urandom(self._packet_bytes) for _ in range(count)]
         with self._taping() as tape:
             first_ns = self._console.now_ns() + lead_ns + lead_in_ns
             starts_ns = range(first_ns, first_ns + count * period_ns, period_ns)

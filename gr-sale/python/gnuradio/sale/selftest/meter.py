@@ -12,7 +12,7 @@ from gnuradio import gr
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, air
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.selftest.tape import Tape
 
 from sale_mac.sync import NS_PER_S

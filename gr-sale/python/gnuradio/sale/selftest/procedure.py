@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from gnuradio import gr
 from gnuradio.sale.node.settings import NodeSettings
-from gnuradio.sale.radios.usrp.settings import plan_slots
+from gnuradio.sale.radios.hackrf.settings import Hackrf
+from gnuradio.sale.radios.usrp.settings import Usrp
 from gnuradio.sale.selftest.bench import OutOfTime
 from gnuradio.sale.selftest.report import CHECKS, Report, Verdict
 from gnuradio.sale.selftest.request import Request
 
 from sale_mac.errors import InputError, SaleError
-from sale_mac.packet import PacketCodec
 from sale_mac.version import __version__
 
 # What is left of a minute after starting Python and closing the device.
@@ -25,8 +25,7 @@ def run_selftest(settings: NodeSettings, max_tx_gain_db: float | None = None) ->
     Raises `InputError` for a setting that the device cannot take. Any other fault is in the report.
     """
     deadline_s = time.monotonic() + _TIME_LIMIT_S
-    request = Request(settings, plan_slots(settings), max_tx_gain_db, deadline_s)
-    PacketCodec(packet_bytes=request.plan.packet_bytes)  # refuses the sizes that a node would
+    request = Request(settings, max_tx_gain_db, deadline_s)
     report = Report(
         versions={
             "gr-sale": __version__,
@@ -51,14 +50,14 @@ def run_selftest(settings: NodeSettings, max_tx_gain_db: float | None = None) ->
 
 def _check(request: Request, report: Report) -> None:
     # Each needs a library that a host with the other radio may lack.
-    if request.settings.radio == "usrp":
+    if isinstance(radio := request.node.radio, Usrp):
         from gnuradio.sale.selftest.usrp import check_usrp
 
-        check_usrp(request, report)
-    else:
+        check_usrp(radio, request, report)
+    elif isinstance(radio, Hackrf):
         from gnuradio.sale.selftest.hackrf import check_hackrf
 
-        check_hackrf(request, report)
+        check_hackrf(radio, request, report)
 
 
 def _blame_device(report: Report, error: Exception) -> None:

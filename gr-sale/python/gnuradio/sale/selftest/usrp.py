@@ -5,8 +5,10 @@ from contextlib import suppress
 
 from gnuradio import uhd
 from gnuradio.sale.blocks.usrp_radio import usrp_radio
+from gnuradio.sale.node.flowgraph import make_block
 from gnuradio.sale.radios.gain_advice import GainRange
 from gnuradio.sale.radios.usrp import device
+from gnuradio.sale.radios.usrp.settings import Usrp
 from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
 from gnuradio.sale.selftest.bench import Bench
 from gnuradio.sale.selftest.readings import Listening, Setting, Trial
@@ -16,43 +18,45 @@ from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
 from sale_mac.errors import check_range
 
 _GLANCE_S = 0.25
-_SHARED = ("freq", "args", "samp_rate", "tx_gain_db", "rx_gain_db", "tx_antenna", "rx_antenna")
 
 _log = logging.getLogger("gnuradio.sale")
 
 
-def check_usrp(request: Request, report: Report) -> None:
-    settings, checks = request.settings, report.checks
+def check_usrp(settings: Usrp, request: Request, report: Report) -> None:
+    checks = report.checks
     report.versions["UHD"] = uhd.get_version_string()
-    radio = _open(request, report)
-    tx = None if settings.receive_only else _tx_gains(radio, request)
+    radio = _open(settings, request, report)
+    tx = None if settings.receive_only else _tx_gains(radio, settings, request)
     bench = Bench(radio, request)
     with bench.running():
-        heard = _check_reception(radio, bench, request, report)
+        heard = _check_reception(radio, bench, settings, report)
         if tx is None or heard.samp_rate is None:
             reason = NOT_ASKED if tx is None else "a radio that hears nothing is not made to send"
             unsent = ["timed_bursts", "own_bursts", "lead_in"]
             checks |= dict.fromkeys(unsent, Verdict("skipped", reason))
         else:
-            _check_bursts(radio, bench, tx, heard, request, report)
+            _check_bursts(radio, bench, tx, heard, settings, request, report)
 
 
-def _open(request: Request, report: Report) -> usrp_radio:
+def _open(settings: Usrp, request: Request, report: Report) -> usrp_radio:
     """Check the references first, so that the rest can go on without one that is missing."""
-    settings = request.settings
     # While this is open, UHD need not find and start the device again for the radio block.
     probe = device.open_source(settings.args or "")
     report.checks["device"] = usrp_probe.describe(probe)
     # Bad input must not have to wait for a lock.
-    antenna = settings.rx_antenna or "TX/RX"
-    tuning = request.given("freq", "samp_rate")
-    device.tune(probe, "receive", gain_db=settings.rx_gain_db, antenna=antenna, **tuning)
+    device.tune(
+        probe,
+        "receive",
+        settings.freq or 0,
+        settings.samp_rate,
+        settings.rx_gain_db,
+        settings.rx_antenna,
+    )
     report.checks["references"] = usrp_probe.check_references(probe, settings.sync)
     _log.addFilter(_is_not_gain_advice)
     try:
         # The bench adds each lead-in itself, so as to try one after another.
-        gains = {"tx_gain_db": None, "rx_gain_db": None}
-        return usrp_radio(lead_in_s=0, **gains | request.given(*_SHARED, "receive_only"))
+        return make_block(usrp_radio, request.node, lead_in_s=0, clock="internal")
     finally:
         _log.removeFilter(_is_not_gain_advice)
 
@@ -62,8 +66,8 @@ def _is_not_gain_advice(record: logging.LogRecord) -> bool:
     return record.module != "gain_advice"
 
 
-def _tx_gains(radio: usrp_radio, request: Request) -> GainRange:
-    if (given_db := request.settings.tx_gain_db) is not None:
+def _tx_gains(radio: usrp_radio, settings: Usrp, request: Request) -> GainRange:
+    if (given_db := settings.tx_gain_db) is not None:
         return GainRange(given_db, given_db)
     gains = device.gain_range(radio.sink)
     if request.max_tx_gain_db is None:
@@ -72,21 +76,19 @@ def _tx_gains(radio: usrp_radio, request: Request) -> GainRange:
     return GainRange(gains.lowest_db, request.max_tx_gain_db)
 
 
-def _check_reception(
-    radio: usrp_radio, bench: Bench, request: Request, report: Report
-) -> Listening:
+def _check_reception(radio: usrp_radio, bench: Bench, settings: Usrp, report: Report) -> Listening:
     def listen_at(gain_db: float, seconds: float = _GLANCE_S) -> Listening:
         radio.source.set_gain(gain_db)
         return bench.listen(seconds)
 
     first = usrp_probe.read_clock(radio.source)
-    if (gain_db := request.settings.rx_gain_db) is None:
+    if (gain_db := settings.rx_gain_db) is None:
         gains = device.gain_range(radio.source)
         gain_db = search.find_rx_gain(listen_at, radio.source.get_gain(), gains)
         report.found["rx_gain_db"] = gain_db
     before = bench.faults
     heard = listen_at(gain_db, LISTEN_S)
-    samp_rate, faults = request.settings.samp_rate, bench.faults - before
+    samp_rate, faults = settings.samp_rate, bench.faults - before
     report.checks |= judge_reception.judge_reception(heard, samp_rate, gain_db, faults)
     last = usrp_probe.read_clock(radio.source)
     report.checks["clock"] = judge_reception.judge_device_clock(first, last)
@@ -98,6 +100,7 @@ def _check_bursts(
     bench: Bench,
     tx: GainRange,
     heard: Listening,
+    settings: Usrp,
     request: Request,
     report: Report,
 ) -> None:
@@ -106,13 +109,12 @@ def _check_bursts(
         radio.sink.set_gain(setting.tx_gain_db)
         return bench.send(setting, count)
 
-    settings = request.settings
     if settings.rx_gain_db is None:
         rx = GainRange(device.gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
     else:
         rx = GainRange(settings.rx_gain_db, settings.rx_gain_db)
     given = settings.lead_in_s is not None
-    usual_s = request.plan.lead_in_s or 0
+    usual_s = request.node.plan.radio_options["lead_in_s"]
     try:
         found = search.find_setting(send, tx, rx, usual_s, keep_lead_in=given)
     finally:

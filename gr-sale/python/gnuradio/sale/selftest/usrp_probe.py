@@ -5,13 +5,13 @@ from typing import Any
 
 from gnuradio.sale.radios.usrp.clock import set_clock
 from gnuradio.sale.radios.usrp.device import UHD_ERRORS, gain_range
+from gnuradio.sale.radios.usrp.settings import CLOCKS
 from gnuradio.sale.selftest.readings import ClockReading
 from gnuradio.sale.selftest.report import Verdict
 
 from sale_mac.errors import SaleError
 from sale_mac.sync import NS_PER_S
 
-_CLOCKS = {"pps": "external", "gpsdo": "gpsdo"}
 _CLOCK_READINGS = 20
 
 
@@ -30,20 +30,20 @@ def check_references(source: Any, sync: str) -> Verdict:
     """Lock to what `sync` needs, and stay locked. If that fails, go back to the crystal."""
     listed = list(source.get_time_sources(0))
     measured: dict[str, Any] = {"sync": sync, "time_sources": listed}
-    if sync not in _CLOCKS:
+    if CLOCKS[sync] == "internal":
         detail = f"--sync {sync} needs none; the driver lists {', '.join(listed) or 'none'}"
         return Verdict("skipped", detail, measured)
     own_clock, own_time = source.get_clock_source(0), source.get_time_source(0)
     started_s = time.monotonic()
     try:
-        set_clock(source, _CLOCKS[sync])
+        set_clock(source, CLOCKS[sync])
     except SaleError as error:
         source.set_clock_source(own_clock, 0)
         source.set_time_source(own_time, 0)
         fix = "mend that, or leave out --sync. The other checks ran on the device's own clock"
         return Verdict("failed", str(error), measured, fix)
     lock_s = time.monotonic() - started_s
-    detail = f"locked to {_CLOCKS[sync]} and took its time from a pulse, in {lock_s:.1f} s"
+    detail = f"locked to {CLOCKS[sync]} and took its time from a pulse, in {lock_s:.1f} s"
     return Verdict("ok", detail, measured | {"lock_s": lock_s})
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gnuradio.sale.channels.iq.air import Air
 from gnuradio.sale.channels.iq.meter import AirMeter
 from gnuradio.sale.channels.iq.settings import MAX_TURN_SAMPLES, IqSettings
-from gnuradio.sale.channels.iq.turns import Answer, Turn
+from gnuradio.sale.channels.iq.turns import Answer, SampleTurn
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
@@ -91,7 +91,7 @@ class IqServer:
         for address in sorted(self._server.newcomers()):
             self._air.switch_on(address, within=self._frame_samples)
             self._progress[address] = _Progress(self._frame_slots)
-            silence = Turn(self._samp_rate, 0, np.zeros(0, np.complex64))
+            silence = SampleTurn(self._samp_rate, 0, np.zeros(0, np.complex64))
             self._server.send(address, silence.encode())
         answers = self._server.collect()
         for address in self._progress.keys() - answers.keys():
@@ -106,7 +106,7 @@ class IqServer:
         for address in self._progress:
             time_ns = self._air.clock_ns(address)
             samples = self._air.hear(address, neighbours.get(address, {}), until)
-            self._server.send(address, Turn(self._samp_rate, time_ns, samples).encode())
+            self._server.send(address, SampleTurn(self._samp_rate, time_ns, samples).encode())
             if recorder := self._recorders.get(address):
                 recorder.write(samples)
         self._air.advance(until)

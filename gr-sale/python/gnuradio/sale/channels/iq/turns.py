@@ -8,9 +8,9 @@ import numpy as np
 
 from gnuradio.sale.channels.iq.settings import MAX_TURN_SAMPLES
 from gnuradio.sale.net.wire import BadMessage
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 from gnuradio.sale.phy.dsp import Samples
 
-MAX_BURST_SAMPLES = 2**18
 MAX_ANSWER_BURSTS = 1000
 
 _SAMPLE = np.dtype("<c8")
@@ -21,7 +21,7 @@ _MAX_TIME_NS = 2**62
 _MAX_AMPLITUDE = 1e6
 
 
-class Turn(NamedTuple):
+class SampleTurn(NamedTuple):
     """The next samples that a node hears. There are none until its radio has started."""
 
     samp_rate: float
@@ -32,7 +32,7 @@ class Turn(NamedTuple):
         return _TURN.pack(self.samp_rate, self.time_ns) + np.asarray(self.samples, _SAMPLE).data
 
     @classmethod
-    def decode(cls, data: bytes) -> "Turn":
+    def decode(cls, data: bytes) -> "SampleTurn":
         count, spare = divmod(len(data) - _TURN.size, _SAMPLE.itemsize)
         if spare or not 0 <= count <= 2 * MAX_TURN_SAMPLES:
             raise BadMessage("a turn has the wrong size")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.channels.pacer import Pacer
-from gnuradio.sale.channels.packet.turns import MAX_EXCHANGE_SLOTS, Turn, decode_bursts
+from gnuradio.sale.channels.packet.turns import MAX_EXCHANGE_SLOTS, PacketTurn, decode_bursts
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
 
@@ -66,7 +66,7 @@ class PacketServer:
         server = self._server
         for address in server.newcomers():
             slots = server.shortest_frame(count)
-            server.send(address, Turn(first_slot + count - slots, slots).encode())
+            server.send(address, PacketTurn(first_slot + count - slots, slots).encode())
         sent = {address: self._read(answer) for address, answer in server.collect().items()}
         if self._sniffer:
             self._sniffer(sent)
@@ -75,7 +75,7 @@ class PacketServer:
             self._pacer.let_pass(count)
         next_count = self._next_count = self._count_from(first_slot + count)
         for address, reception in receptions.items():
-            server.send(address, Turn(first_slot + count, next_count, *reception).encode())
+            server.send(address, PacketTurn(first_slot + count, next_count, *reception).encode())
         return alone
 
     def _read(self, answer: bytes) -> Bursts:

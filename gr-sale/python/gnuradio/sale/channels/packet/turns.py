@@ -16,7 +16,7 @@ _BURST = struct.Struct(">QH")
 _MAX_SLOT = 2**62
 
 
-class Turn(NamedTuple):
+class PacketTurn(NamedTuple):
     """What a node heard in the last slots, and which slots it is to plan next."""
 
     first_slot: int
@@ -30,7 +30,7 @@ class Turn(NamedTuple):
         return fields + encode_bursts(self.bursts)
 
     @classmethod
-    def decode(cls, data: bytes) -> "Turn":
+    def decode(cls, data: bytes) -> "PacketTurn":
         if len(data) < _TURN.size:
             raise BadMessage("a turn was cut short")
         first_slot, slots, listened, idle = _TURN.unpack_from(data)

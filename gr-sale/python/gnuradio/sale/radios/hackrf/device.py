@@ -55,9 +55,9 @@ class HackrfDevice:
             self._device.setSampleRate(direction, 0, timing.device_rate)
             self._device.setBandwidth(direction, 0, 3.5 * timing.samp_rate)
             self._device.setFrequency(direction, 0, "RF", freq - timing.samp_rate)
-        self._device.setGain(TX, 0, "VGA", gains.tx_vga)
-        self._device.setGain(RX, 0, "LNA", gains.rx_lna)
-        self._device.setGain(RX, 0, "VGA", gains.rx_vga)
+        self._device.setGain(TX, 0, "VGA", gains.tx_gain_db)
+        self._device.setGain(RX, 0, "LNA", gains.lna_gain_db)
+        self._device.setGain(RX, 0, "VGA", gains.rx_gain_db)
         # If a transfer arrives while the driver copies one, it repeats an old one. Bytes are quick.
         self._rx = self._device.setupStream(RX, SoapySDR.SOAPY_SDR_CS8)
         self._timing = timing

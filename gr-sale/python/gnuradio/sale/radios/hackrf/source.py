@@ -1,6 +1,5 @@
 """The stream block that drives a HackRF. It listens, and breaks off for each burst."""
 
-import logging
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -15,20 +14,18 @@ from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice
 from gnuradio.sale.radios.hackrf.timing import TRANSFER_SAMPLES
 from gnuradio.sale.runtime import buffers
+from gnuradio.sale.runtime.guarded import StreamBlock
 
 from sale_mac.sync import NS_PER_S
 
 _STATUS = pmt.intern("status")
 
-_log = logging.getLogger("gnuradio.sale")
 
-
-class HackrfSource(gr.sync_block):
-    """Takes its work from `bursts`, which another thread fills in order of time."""
+class HackrfSource(StreamBlock):
+    """Streams what a HackRF hears, and sends `bursts`, which another thread fills in order."""
 
     def __init__(self, device: HackrfDevice, bursts: deque[tuple[float, Encoded]]) -> None:
-        super().__init__(name="hackrf_radio", in_sig=None, out_sig=[np.complex64])
-        self.failure: Exception | None = None
+        super().__init__("hackrf_radio", out_sig=[np.complex64])
         self._device = device
         self._bursts = bursts
         self.message_port_register_out(_STATUS)
@@ -55,9 +52,8 @@ class HackrfSource(gr.sync_block):
                 self._device.transmit(*self._bursts.popleft())
                 return 0
             samples, resumed_s = self._device.receive()
-        except Exception as error:  # Left to GNU Radio, it would end this thread in silence.
-            self.failure = error
-            _log.error("hackrf_radio: %s", error)
+        except Exception as error:
+            self.fail(error)
             return int(gr.WORK_DONE)
         if resumed_s is not None:
             resumed = air.make_time(round(resumed_s * NS_PER_S))

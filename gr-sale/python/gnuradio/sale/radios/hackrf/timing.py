@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sale_mac.errors import InputError, check_range
+from sale_mac.errors import InputError
 
 TRANSFER_SAMPLES = 131_072
 TRANSFERS_IN_FLIGHT = 4
@@ -13,9 +13,10 @@ SWITCH_MARGIN_S = 0.02
 LONGEST_START_S = 0.02
 
 _ADVISED_RATE = 8e6
-_HIGHEST_RATE = 20e6
+HIGHEST_RATE = 20e6
 # Below this, a channel that sits beside the DC spike leaves the device's passband.
 _LEAST_DECIMATION = 4
+HIGHEST_SAMP_RATE = HIGHEST_RATE / _LEAST_DECIMATION
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,7 @@ class HackrfTiming:
     @classmethod
     def choose(cls, samp_rate: float, device_rate: float | None = None) -> "HackrfTiming":
         """Check `device_rate`, or pick the lowest that fits from the maker's advised 8 Msps up."""
-        check_range("a HackRF's sample rate", samp_rate, 1e5, _HIGHEST_RATE / _LEAST_DECIMATION)
-        factors = range(_LEAST_DECIMATION, math.floor(_HIGHEST_RATE / samp_rate) + 1)
+        factors = range(_LEAST_DECIMATION, math.floor(HIGHEST_RATE / samp_rate) + 1)
         rates = {n * samp_rate: n for n in factors if n * samp_rate % 1e6 == 0}
         if not rates or max(rates) < _ADVISED_RATE:
             raise InputError(

@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import uhd
 from gnuradio.sale.radios.usrp.device import UHD_ERRORS
 
-from sale_mac.errors import InputError, SaleError
+from sale_mac.errors import SaleError
 
 _PULSE_TIMEOUT_S = 2.5
 # As long as Ettus's own example waits.
@@ -23,8 +23,6 @@ def set_clock(usrp: Any, clock: str) -> None:
     """Follow the `external` 10 MHz and PPS inputs, or the `gpsdo`. Leave an `internal` clock be."""
     if clock == "internal":
         return
-    if clock not in ("external", "gpsdo"):
-        raise InputError(f"the clock must be internal, external or gpsdo, not {clock!r}")
     try:
         _select(usrp, clock)
         if "ref_locked" in usrp.get_mboard_sensor_names(0):

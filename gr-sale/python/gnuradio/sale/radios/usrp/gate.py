@@ -15,7 +15,7 @@ from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.usrp.faults import UsrpFaults
 from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES, Padder
 from gnuradio.sale.runtime import buffers
-from gnuradio.sale.runtime.message_block import MessageBlock
+from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.worker import Worker
 
 from sale_mac.errors import SaleError
@@ -46,7 +46,7 @@ class UsrpGate(MessageBlock):
         self._device_minus_host_ns = self._measure_offset_ns()[1]
         self._retag_due_s = 0.0
         self._stopping = threading.Event()
-        self._worker = Worker("usrp clock")
+        self._worker = Worker("usrp clock", self.fail)
         self.add_input("tx", self._on_burst)
         # With no handler, so that Python need not wake for the acknowledgement of each burst.
         self.message_port_register_in(_EVENTS)

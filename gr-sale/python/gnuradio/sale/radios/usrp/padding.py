@@ -7,7 +7,6 @@ stops at a burst's end and loses what its filters still hold.
 import math
 from typing import NamedTuple
 
-from sale_mac.errors import check_range
 from sale_mac.sync import NS_PER_S
 
 DEFAULT_LEAD_IN_S = 50e-6
@@ -16,10 +15,6 @@ MAX_LEAD_IN_S = 0.01
 TAIL_SAMPLES = 64
 # For the device to end one burst before the next is due.
 _PAUSE_SAMPLES = 2
-
-
-def check_lead_in(lead_in_s: float) -> None:
-    check_range("the lead-in in seconds", lead_in_s, 0, MAX_LEAD_IN_S)
 
 
 def longest_lead_in_s(guard_s: float, samp_rate: float) -> float:
@@ -44,8 +39,6 @@ class Padder:
     """Fits the padding of each burst behind that of the one before."""
 
     def __init__(self, samp_rate: float, lead_in_s: float) -> None:
-        check_lead_in(lead_in_s)
-        check_range("the sample rate", samp_rate, 1, 1e10)
         self.lead_in_samples = round(lead_in_s * samp_rate)
         self._sample_ns = NS_PER_S / samp_rate
         self._free_ns = 0

@@ -1,7 +1,8 @@
-"""The base of our blocks with message ports only. It keeps a block alive through bad input."""
+"""The bases of our Python blocks, which outlive bad input and record their faults."""
 
 import logging
 from collections.abc import Callable
+from typing import Any
 
 import pmt
 from gnuradio import gr
@@ -12,11 +13,14 @@ from sale_mac.errors import SaleError
 _log = logging.getLogger("gnuradio.sale")
 
 
-class MessageBlock(gr.basic_block):
-    """Left to GNU Radio, an exception in a handler would end the block's thread in silence."""
+class Guarded(gr.gateway.gateway_block):
+    """Gives any kind of Python block message ports whose faults are counted or kept.
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name=name, in_sig=None, out_sig=None)
+    Left to GNU Radio, an exception would end the block's thread in silence.
+    """
+
+    def __init__(self, name: str, in_sig: Any = None, out_sig: Any = None) -> None:
+        super().__init__(name=name, in_sig=in_sig, out_sig=out_sig)
         self.malformed = 0
         """How many messages were dropped as unusable."""
         self.failure: Exception | None = None
@@ -29,7 +33,7 @@ class MessageBlock(gr.basic_block):
             try:
                 handler(message)
             except MalformedMessage as error:
-                self._drop(port, error)
+                self.drop(port, error)
             except Exception as error:
                 self.fail(error)
 
@@ -57,8 +61,16 @@ class MessageBlock(gr.basic_block):
             trace = None if isinstance(error, SaleError | OSError) else error
             _log.error("%s: %s", self._block_name, error, exc_info=trace)
 
-    def _drop(self, port: str, error: MalformedMessage) -> None:
+    def drop(self, port: str, error: MalformedMessage) -> None:
         self.malformed += 1
         # The 1st, 2nd, 4th, 8th and so on, so that a flood of them does not flood the log.
         if self.malformed.bit_count() == 1:
             self.warn(f"dropped a message on {port} ({self.malformed} so far): {error}")
+
+
+class MessageBlock(Guarded, gr.basic_block):
+    """The base of our blocks that have message ports only."""
+
+
+class StreamBlock(Guarded, gr.sync_block):
+    """The base of those with a stream too. Their `work` hands any exception to `fail`."""

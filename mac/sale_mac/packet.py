@@ -26,6 +26,8 @@ _SPARE_HEADER_BITS = 32 - 25
 
 
 class Packet(NamedTuple):
+    """What a node sends in one slot."""
+
     source: int
     destination: int
     epoch: int
@@ -48,7 +50,10 @@ class Rejection(StrEnum):
 
 
 class BadPacket(Exception):
-    """The sender's fault or the channel's, never the caller's."""
+    """Received bytes are not to be believed.
+
+    The sender's fault or the channel's, never the caller's.
+    """
 
     def __init__(self, reason: Rejection) -> None:
         super().__init__(reason)

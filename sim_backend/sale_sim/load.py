@@ -41,7 +41,10 @@ class Load:
 
 
 class LoadedNetwork(PacketNetwork):
-    """Nodes plan ten slots at a time, as they do on a channel that runs in real time."""
+    """A network of whole nodes that are offered payloads.
+
+    Nodes plan ten slots at a time, as they do on a channel that runs in real time.
+    """
 
     def __init__(self, world: World, settings: RunSettings, load: Load) -> None:
         if settings.perfect_exchange:

@@ -21,6 +21,8 @@ _REAL_FIELDS = ("map", "rim")
 
 
 class TraceWriter:
+    """Writes a trace: its opening at once, and then rows as they come."""
+
     def __init__(
         self,
         path: AnyPath,
@@ -43,6 +45,8 @@ class TraceWriter:
 
 
 class Trace(NamedTuple):
+    """An open trace."""
+
     opening: Row
     """`format`, `version` and `config`, and `graph` if the writer knew it."""
     rows: Iterator[Row]

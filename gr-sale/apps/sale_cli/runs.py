@@ -16,7 +16,10 @@ from sale_sim.trace import TraceWriter
 
 
 class NetworkRun:
-    """Checks everything that it can before any file is opened or process started."""
+    """A whole network's run, as a command was asked for it.
+
+    Checks everything that it can before any file is opened or process started.
+    """
 
     def __init__(
         self,

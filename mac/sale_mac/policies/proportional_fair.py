@@ -9,7 +9,10 @@ from sale_mac.settings import PolicySettings
 
 
 class ProportionalFair:
-    """Discovers as SALE does, but only at the start: this rule may jam a hub by design."""
+    """Sets each MAP from the node's own degree.
+
+    Discovers as SALE does, but only at the start: this rule may jam a hub by design.
+    """
 
     def __init__(self, address: int, settings: PolicySettings) -> None:
         self._table = NeighbourTable()

@@ -8,6 +8,8 @@ from sale_mac.settings import PolicySettings
 
 
 class Sale:
+    """The paper's policy, with the remedies that docs/protocol.md lists."""
+
     def __init__(self, address: int, settings: PolicySettings) -> None:
         self._election = Election(address, settings.set_point)
         self._controller = Controller(settings.set_point, settings.gain_scale)

@@ -9,7 +9,10 @@ NS_PER_S = 10**9
 
 @dataclass
 class Timeline:
-    """Slot n starts at `origin_ns + n * slot_ns`, and its burst half a guard later."""
+    """Converts between slot numbers and times.
+
+    Slot n starts at `origin_ns + n * slot_ns`, and its burst half a guard later.
+    """
 
     slot_ns: int
     guard_ns: int

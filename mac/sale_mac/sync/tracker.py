@@ -17,9 +17,10 @@ _NEWCOMER_SLOTS = 10_000
 
 
 class Tracker:
-    """Averages with timelines within half a guard of ours, and otherwise joins the one ahead.
+    """Steers a timeline into step with the neighbours'.
 
-    In "device" mode the clock is trusted to place the slots, so only their numbers are agreed.
+    Averages with timelines within half a guard of ours, and otherwise joins the one ahead. In
+    "device" mode the clock is trusted to place the slots, so only their numbers are agreed.
     """
 
     def __init__(self, timeline: Timeline, mode: str = "air") -> None:

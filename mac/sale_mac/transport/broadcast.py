@@ -11,7 +11,10 @@ COPIES_WHEN_BACKLOGGED = 4
 
 
 class BroadcastSender:
-    """Trades certainty for speed only while more than `backlog` payloads wait."""
+    """Sends broadcast payloads, each several times.
+
+    Trades certainty for speed only while more than `backlog` payloads wait.
+    """
 
     def __init__(self, first_number: int, backlog: int, counts: Counter[str]) -> None:
         self.queue = Cutter()

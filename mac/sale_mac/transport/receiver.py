@@ -10,7 +10,10 @@ _LONGEST_PAUSE_SLOTS = NUMBERS * COPIES_WHEN_BACKLOGGED // 2
 
 
 class Receiver:
-    """A place in a peer's numbers. With no `expected`, the first segment heard decides it."""
+    """Turns a stream of samples into packets, and says when the air was busy.
+
+    A place in a peer's numbers. With no `expected`, the first segment heard decides it.
+    """
 
     def __init__(self, epoch: int, expected: int | None) -> None:
         self.epoch = epoch

@@ -29,6 +29,8 @@ _REPEAT_EVERY_PACKETS = 8
 
 @dataclass(slots=True)
 class _Unacknowledged:
+    """A segment that is under way, and when it was tried."""
+
     pieces: tuple[Piece, ...]
     size: int
     first_try: int  # the oldest copy that is not known to be lost

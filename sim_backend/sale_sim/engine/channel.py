@@ -36,6 +36,8 @@ class Outcome(NamedTuple):
 
 
 class CollisionChannel:
+    """Works out who hears what, for many slots at once."""
+
     def __init__(self, addresses: Sequence[int], frame_slots: int, seed: int) -> None:
         if len(addresses) * frame_slots > MAX_USER_SLOTS:
             most = MAX_USER_SLOTS // len(addresses)

@@ -34,7 +34,10 @@ _NODES_AND_NUMBERS = {
 
 @dataclass(frozen=True)
 class Event:
-    """Takes effect as `frame` begins."""
+    """A change to the network.
+
+    Takes effect as `frame` begins.
+    """
 
     frame: int
     kind: str

@@ -23,7 +23,10 @@ _ABSENT = Decision(0.0)
 
 
 class HeaderNetwork:
-    """Keeps neighbours close in memory, or a large network would spend its time on cache misses."""
+    """Runs policies in this process, on the headers that get through.
+
+    Keeps neighbours close in memory, or a large network would spend its time on cache misses.
+    """
 
     def __init__(self, world: World, settings: RunSettings) -> None:
         self._world = world

@@ -27,6 +27,8 @@ Observer = Callable[[Snapshot], None]
 
 
 class FrameResult(NamedTuple):
+    """What a network did in one frame."""
+
     decisions: Sequence[Decision]
     """Of the nodes present, in the order of `World.addresses`."""
     alone: NDArray[np.intp]

@@ -45,6 +45,8 @@ class MapHistory:
 
 
 class Settling:
+    """Finds when a run converged, and how soon it recovered from each event."""
+
     def __init__(self, world: World, settings: RunSettings) -> None:
         self._world = world
         self._settings = settings

@@ -16,7 +16,10 @@ RIM_TOLERANCE = 0.05
 
 
 class Snapshot:
-    """Lists and arrays have one entry per node present, in the order of `addresses`."""
+    """The state of a network at the end of one frame.
+
+    Lists and arrays have one entry per node present, in the order of `addresses`.
+    """
 
     def __init__(self, world: World, decisions: Sequence[Decision]) -> None:
         self.frame = world.frame

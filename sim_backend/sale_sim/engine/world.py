@@ -16,7 +16,10 @@ from sale_sim.topology.limits import check_degree
 
 
 class Links(NamedTuple):
-    """Rows are receivers and columns senders, in the order of `World.addresses`."""
+    """Who hears whom, and with what loss.
+
+    Rows are receivers and columns senders, in the order of `World.addresses`.
+    """
 
     matrix: sparse.csr_matrix
     loss: NDArray[np.float64]

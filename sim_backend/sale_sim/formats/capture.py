@@ -18,7 +18,10 @@ _NS_PER_SLOT = 10**6
 
 
 class Capture:
-    """Nothing is buffered, so Wireshark can follow the file and a crash loses no whole packet."""
+    """Writes packets to a pcap file.
+
+    Nothing is buffered, so Wireshark can follow the file and a crash loses no whole packet.
+    """
 
     def __init__(self, path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
         self._path = path

@@ -23,7 +23,10 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
 
 
 class RecordFile:
-    """Hands each write straight to the system, so that a crash cuts only the last one short."""
+    """An output file that can be read however its writer ends.
+
+    Hands each write straight to the system, so that a crash cuts only the last one short.
+    """
 
     def __init__(
         self, path: AnyPath, inputs: Iterable[AnyPath | None] = (), *, append: bool = False

@@ -13,7 +13,10 @@ from sale_sim.simulator import simulate
 
 
 class Figures(NamedTuple):
-    """The last four are None under a policy that has no leaders."""
+    """What a sweep records of one run.
+
+    The last four are None under a policy that has no leaders.
+    """
 
     version: str
     converged_frame: int | None

@@ -24,7 +24,10 @@ Result = TypeVar("Result")
 
 
 class Workers(NamedTuple):
-    """`submit(function, *arguments)` starts a call, and returns what waits for its result."""
+    """Somewhere to run calls side by side.
+
+    `submit(function, *arguments)` starts a call, and returns what waits for its result.
+    """
 
     submit: Callable[..., Callable[[], Any]]
     size: int

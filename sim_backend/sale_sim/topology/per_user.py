@@ -17,6 +17,8 @@ from sale_sim.topology.table import quote, read_rows
 
 
 class UserValues(NamedTuple):
+    """A number for each user, as a file gave them."""
+
     values: dict[int, float]
     parents: dict[int, int | None] | None = None
     """Known only from the summary of a run of SALE."""

@@ -24,6 +24,8 @@ _log = logging.getLogger(__name__)
 
 
 class _Columns(NamedTuple):
+    """Where in a row a user's label, coordinates and name lie."""
+
     label: int | None
     axes: list[int]
     name: int | None = None

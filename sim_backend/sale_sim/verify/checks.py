@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class Check(NamedTuple):
-    """`passed` is None for a figure that is only shown. `ours` is None if a run never gave it."""
+    """One of our figures beside its expected value.
+
+    `passed` is None for a figure that is only shown. `ours` is None if a run never gave it.
+    """
 
     figure: str
     paper: float | str

@@ -20,6 +20,8 @@ _STEADY_FRAMES = 20
 
 
 class _Run(NamedTuple):
+    """A finished run, with every frame's state."""
+
     summary: dict[str, Any]
     history: list[Snapshot]
 

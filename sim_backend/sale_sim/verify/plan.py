@@ -16,7 +16,10 @@ FULL_GRAPHS = 20
 
 
 class Case(NamedTuple):
-    """`judge` turns what the `runs` return into checks."""
+    """Some runs, and the checks made of them.
+
+    `judge` turns what the `runs` return into checks.
+    """
 
     title: str
     runs: Sequence[Callable[[], Any]]

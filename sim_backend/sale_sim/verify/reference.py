@@ -24,6 +24,8 @@ class RandomRow(NamedTuple):
 
 
 class HeuristicRow(NamedTuple):
+    """The paper's figures for its heuristic baseline."""
+
     total_throughput: float
     mean_throughput: float
     jain: float

@@ -25,6 +25,8 @@ _SYSTEM_BLOCK_PATHS = (
 
 
 class Finding(NamedTuple):
+    """One check of the installation, and how to mend what it found."""
+
     status: str
     """`ok`, `warning` or `error`."""
     subject: str
@@ -33,6 +35,8 @@ class Finding(NamedTuple):
 
 
 class _Attempt(NamedTuple):
+    """How some code fared in another Python."""
+
     worked: bool
     output: str
 

@@ -22,14 +22,16 @@ def _merge(name: str) -> Setting:
     owners = {
         radio: kind.declared()[name] for radio, kind in RADIOS.items() if name in kind.declared()
     }
+    # The help of the radio that has the most choices, or else of the first, speaks for all.
     merged = max(owners.values(), key=lambda each: len(each.choices or ()))
     if merged.choices:
         choices = (choice for each in owners.values() for choice in each.choices or ())
         merged = replace(merged, choices=tuple(dict.fromkeys(choices)))
     if len(owners) == 1:
         merged = replace(merged, help=f"For {next(iter(owners))}. {merged.help}")
-    if len({each.default for each in owners.values()}) > 1:
-        merged = replace(merged, default=None)
+    # A default that is not every radio's is left for the radio chosen to fill in.
+    if len(owners) < len(RADIOS) and merged.default and not merged.choices:
+        return replace(merged, default=None, help=f"{merged.help}  [default: {merged.default}]")
     return merged
 
 

@@ -29,6 +29,8 @@ _RETURN_TO_ELECTED = 1.01
 
 
 class _State(StrEnum):
+    """Where a node stands. One that has declared says so in its header, and outranks the rest."""
+
     DISCOVERING = auto()
     LEADING = auto()
     FOLLOWING = auto()
@@ -37,6 +39,8 @@ class _State(StrEnum):
 
 
 class _Event(StrEnum):
+    """What a frame can bring."""
+
     JAMMED = auto()
     DISCOVERED = auto()
     RESHAPED = auto()

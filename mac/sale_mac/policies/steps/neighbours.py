@@ -27,10 +27,11 @@ class Neighbour:
 
 
 class NeighbourTable:
-    """A source heard in one frame is a stranger. Heard in a second, it is a neighbour.
+    """Keeps the last header of each source in range.
 
-    Strangers count for nothing, so neither a stray header nor a flood of addresses moves a MAP.
-    Nor does a header with a MAP under the floor, which no SALE node sends.
+    A source heard in one frame is a stranger. Heard in a second, it is a neighbour. Strangers count
+    for nothing, so neither a stray header nor a flood of addresses moves a MAP. Nor does a header
+    with a MAP under the floor, which no SALE node sends.
     """
 
     def __init__(self) -> None:

@@ -16,6 +16,8 @@ from sale_mac.settings import AlohaSettings, MacSettings, StationSettings
 
 @dataclass(frozen=True)
 class _Parameters(Settings):
+    """The settings that only this block has."""
+
     access_probability: float = like(MacSettings, "start_map", subject="the MAP")
     steered: bool = setting(False, "steered", "Let other blocks set the MAP.")
 

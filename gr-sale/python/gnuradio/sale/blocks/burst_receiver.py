@@ -30,9 +30,10 @@ _MAX_OWN_BURSTS = 10_000
 
 @checked_by(TimingSettings)
 class burst_receiver(StreamBlock):
-    """Decodes plain and coded bursts alike. Times count from the latest `rx_time` tag.
+    """Finds the packets in a stream of samples.
 
-    It gathers `batch_time_s` of samples before it looks at them, which trades delay for CPU time.
+    Decodes plain and coded bursts alike. Times count from the latest `rx_time` tag. It gathers
+    `batch_time_s` of samples before it looks at them, which trades delay for CPU time.
     """
 
     def __init__(

@@ -25,6 +25,8 @@ _EXCHANGE_SLOTS = 25
 
 @dataclass(frozen=True, kw_only=True)
 class _Parameters(Settings):
+    """The settings that only this block has."""
+
     nodes: int = setting(REQUIRED, "the number of nodes", "Pairs of ports.", within=(2, MAX_NODES))
     # The block waits in a handler, and cannot be stopped meanwhile.
     slot_time_s: float = like(AirSettings, "slot_time_s", default=0.001, within=(1e-6, 0.02))

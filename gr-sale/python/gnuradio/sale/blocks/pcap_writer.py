@@ -10,7 +10,10 @@ from sale_sim.formats.capture import Capture
 
 
 class pcap_writer(MessageBlock):
-    """Give `in` what goes to the MAC's `phy_in` and what leaves its `phy_out`."""
+    """Writes packets to a capture file.
+
+    Give `in` what goes to the MAC's `phy_in` and what leaves its `phy_out`.
+    """
 
     def __init__(self, path: str) -> None:
         super().__init__("pcap_writer")

@@ -22,6 +22,8 @@ _COPIES = 2
 
 @dataclass(frozen=True)
 class _Parameters(Settings):
+    """The settings that only this block has."""
+
     frames: int = setting(256, "the number of frames", "A curve's length.", within=(2, 10_000))
 
 

@@ -20,7 +20,10 @@ _LINGER_MS = 200
 
 @checked_by(LinkSettings)
 class stats_publisher(MessageBlock):
-    """A PUB socket drops what a slow or absent monitor does not take, so a node never waits."""
+    """Sends each frame's statistics to the monitor.
+
+    A PUB socket drops what a slow or absent monitor does not take, so a node never waits.
+    """
 
     def __init__(
         self, *, endpoint: str = DEFAULT_MONITOR, curve_key_file: str | None = None

@@ -16,15 +16,18 @@ _BUFFER_BYTES = 2**20  # The usual size would lose part of a burst that the MAC 
 
 @dataclass(frozen=True)
 class _Parameters(Settings):
+    """The settings that only this block has."""
+
     in_port: int = like(HostSettings, "udp_in", default=0, within=(0, 65535))
     out_port: int = like(HostSettings, "udp_out", default=0, within=(0, 65535))
 
 
 @checked_by(_Parameters)
 class udp_port(PortBlock):
-    """Each datagram to `in_port` becomes a PDU, and each PDU a datagram to `out_port`.
+    """Trades payloads with local programs, by UDP.
 
-    Both are ports of 127.0.0.1, and 0 turns that direction off.
+    Each datagram to `in_port` becomes a PDU, and each PDU a datagram to `out_port`. Both are ports
+    of 127.0.0.1, and 0 turns that direction off.
     """
 
     def __init__(self, *, in_port: int = 0, out_port: int = 0) -> None:

@@ -26,6 +26,8 @@ _RECEIVE_BUFFER_S = 0.125
 
 @dataclass(frozen=True, kw_only=True)
 class _Parameters(Settings):
+    """The settings in which this block differs from `sale node`."""
+
     samp_rate: float = like(TimingSettings, "samp_rate", default=Usrp.samp_rate)
     tx_gain_db: float | None = like(Usrp, "tx_gain_db", default=0)
     rx_gain_db: float | None = like(Usrp, "rx_gain_db", default=20)

@@ -27,7 +27,10 @@ _WAIT_S = 0.1
 
 @checked_by(LinkSettings, TimingSettings)
 class zmq_iq_link(HierBlock):
-    """The channel's turns leave as a stream, and the timed bursts on `tx` answer them."""
+    """Trades samples with the IQ channel.
+
+    The channel's turns leave as a stream, and the timed bursts on `tx` answer them.
+    """
 
     def __init__(
         self,

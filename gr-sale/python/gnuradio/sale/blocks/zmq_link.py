@@ -14,7 +14,10 @@ from sale_mac.packet import MAX_PACKET_BYTES
 
 @checked_by(LinkSettings)
 class zmq_link(MessageBlock):
-    """Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it."""
+    """Trades packets with the collision channel.
+
+    Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it.
+    """
 
     def __init__(
         self,

@@ -28,7 +28,10 @@ Device = io.FileIO | socket.socket
 
 
 class PortBlock(MessageBlock):
-    """What the device reads leaves `out`, and what comes to `in` is written to it."""
+    """Joins a device of the host to a pair of message ports.
+
+    What the device reads leaves `out`, and what comes to `in` is written to it.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name)

@@ -26,7 +26,7 @@ SomeMedium = TypeVar("SomeMedium", bound=Medium)
 
 
 class LoopbackNetwork(Generic[SomeMedium]):
-    """Runs a frame on node processes, which it starts and stops as the world's events say."""
+    """Runs frames on node processes, which it starts and stops as the world's events say."""
 
     def __init__(
         self,

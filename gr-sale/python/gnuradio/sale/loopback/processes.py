@@ -19,12 +19,16 @@ _EXIT_WAIT_S = 2.0
 
 
 class _Child(NamedTuple):
+    """A node's process, and the line on which it reports."""
+
     process: "subprocess.Popen[bytes]"
     connection: socket.socket
     unread: bytearray
 
 
 class NodeProcesses:
+    """Runs a process for each node, and reads its decisions."""
+
     def __init__(self) -> None:
         self._children: dict[int, _Child] = {}
 

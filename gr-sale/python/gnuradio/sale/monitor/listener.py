@@ -14,7 +14,10 @@ _QUEUE_REPORTS = 1000
 
 
 class Listener:
-    """The monitor binds and the nodes connect, so it needs no list of them."""
+    """Receives the nodes' reports, and feeds them to a roster.
+
+    The monitor binds and the nodes connect, so it needs no list of them.
+    """
 
     def __init__(self, endpoint: str, roster: Roster, access: Access = LOCAL_ONLY) -> None:
         self._roster = roster

@@ -33,7 +33,10 @@ class _Life:
 
 
 class Roster:
-    """When it is full, a newcomer can only take the place of a node that has gone quiet."""
+    """Keeps the latest report of each node.
+
+    When it is full, a newcomer can only take the place of a node that has gone quiet.
+    """
 
     def __init__(self, quiet_after_s: float = DEFAULT_QUIET_AFTER_S) -> None:
         self.ignored = 0

@@ -22,11 +22,11 @@ _ANSWER_PATIENCE_S = 20
 
 
 class LockStepClient:
-    """Owns the socket, in a thread of its own, and finds the channel whenever it is up.
+    """Takes a node's turns from a channel, and sends its answers back.
 
-    That thread calls `on_turn` with each turn's bytes, then waits for any thread to `answer`.
-    `on_turn` may raise `BadMessage` instead. While no channel is there, it calls `on_absence`
-    once a second.
+    Owns the socket, in a thread of its own, and finds the channel whenever it is up. That thread
+    calls `on_turn` with each turn's bytes, then waits for any thread to `answer`. `on_turn` may
+    raise `BadMessage` instead. While no channel is there, it calls `on_absence` once a second.
     """
 
     def __init__(

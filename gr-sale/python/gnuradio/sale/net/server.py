@@ -30,6 +30,8 @@ class Medium(Protocol):
 
 @dataclass
 class _Seat:
+    """What the server knows of the node at one address."""
+
     peer: bytes
     last_heard_s: float
     frame_slots: int
@@ -38,8 +40,9 @@ class _Seat:
 
 
 class LockStepServer:
-    """Seats one node at each address. A node that stops answering loses its seat till it is back.
+    """Gives nodes their turns, and collects their answers.
 
+    Seats one node at each address. A node that stops answering loses its seat till it is back.
     `watch` is called whenever the server is kept waiting, and may raise to end the wait.
     """
 

@@ -15,6 +15,8 @@ class BadMessage(ValueError):
 
 
 class Kind(IntEnum):
+    """What a message is for."""
+
     HELLO = 1
     """A node with no turn to answer is here. The body names its PHY."""
     TURN = 2
@@ -25,6 +27,8 @@ class Kind(IntEnum):
 
 
 class Message(NamedTuple):
+    """One message between a channel and a node."""
+
     kind: Kind
     address: int
     turn: int = 0

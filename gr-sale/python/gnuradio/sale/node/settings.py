@@ -29,6 +29,8 @@ class NodeSettings(StationSettings):
     host: HostSettings
     radio: Radio
     plan: SlotPlan
+    for_any_radio: Mapping[str, Any]
+    """What was given of the options of all radios, including those that this one ignores."""
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Self:
@@ -39,7 +41,14 @@ class NodeSettings(StationSettings):
         if radio.receive_only:
             mac = MacSettings.among(mac.values() | _LISTENER)
         parts = {"mac": mac, "host": host, "radio": radio, "plan": radio.plan_slots(mac)}
-        return cls.among({"seed": secrets.randbits(32), **given}, **parts)
+        radio_options = {
+            name: given.get(name, False if each.kind is bool else None)
+            for kind in RADIOS.values()
+            for name, each in kind.declared().items()
+        }
+        return cls.among(
+            {"seed": secrets.randbits(32), **given}, for_any_radio=radio_options, **parts
+        )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -55,12 +64,8 @@ class NodeSettings(StationSettings):
 
     def as_config(self) -> dict[str, Any]:
         """The `config` of a summary or a trace. Its keys are the same for every radio."""
-        config: dict[str, Any] = {
-            name: False if each.kind is bool else None
-            for kind in RADIOS.values()
-            for name, each in kind.declared().items()
-        }
-        config |= {"radio": self.radio.name, "phy": "iq"} | self.values() | self.mac.values()
+        config = {"radio": self.radio.name, **self.for_any_radio, "phy": "iq"}
+        config |= self.values() | self.mac.values()
         config |= {name: value for name, value in self.by_name().items() if name in config}
         traffic = {name: config[name] for name in ("destination", "queue_limit")}
         return config | {"host": self.host.values() | traffic}

@@ -62,7 +62,9 @@ class Decoder:
     def _decodes_a_known_block(self) -> bool:
         bits = np.unpackbits(np.frombuffer(b"SALE", np.uint8))
         try:
-            return np.array_equal(self.decode(1 - 2.0 * encode(bits)[None])[0], bits)
+            return np.array_equal(
+                self.decode(1 - 2 * encode(bits)[None].astype(np.float32))[0], bits
+            )
         except (TypeError, AttributeError):
             return False
 

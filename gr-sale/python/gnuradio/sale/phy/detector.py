@@ -17,7 +17,10 @@ DELAY_SAMPLES = TAIL_SAMPLES + _SPAN
 
 
 class Detector:
-    """Looks only at signs, so that no gain, impulse or strong neighbour moves its threshold."""
+    """Finds where bursts seem to start.
+
+    Looks only at signs, so that no gain, impulse or strong neighbour moves its threshold.
+    """
 
     def __init__(self) -> None:
         self.searched = 0

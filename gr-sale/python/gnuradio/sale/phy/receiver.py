@@ -39,9 +39,10 @@ class Reception:
 
 
 class Receiver:
-    """Decodes each burst as soon as its last sample is in, and keeps no more than one burst.
+    """Turns a stream of samples into packets, and says when the air was busy.
 
-    With `fec` it decodes coded bursts as well as plain ones, which needs GNU Radio.
+    Decodes each burst as soon as its last sample is in, and keeps no more than one burst. With
+    `fec` it decodes coded bursts as well as plain ones, which needs GNU Radio.
     """
 
     def __init__(self, fec: bool = False) -> None:

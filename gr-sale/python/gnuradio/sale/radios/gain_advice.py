@@ -14,6 +14,8 @@ _log = logging.getLogger("gnuradio.sale")
 
 
 class GainRange(NamedTuple):
+    """The gains that a device has in one direction."""
+
     lowest_db: float
     highest_db: float
 

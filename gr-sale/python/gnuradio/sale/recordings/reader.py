@@ -26,6 +26,8 @@ _log = logging.getLogger("gnuradio.sale")
 
 
 class Recording(NamedTuple):
+    """An open file of samples."""
+
     file: IO[bytes]
     layout: Layout
     size_bytes: int  # 0 for a pipe

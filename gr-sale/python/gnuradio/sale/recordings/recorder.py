@@ -18,7 +18,10 @@ def recording_paths(name: str, inputs: Iterable[AnyPath | None]) -> list[str]:
 
 
 class Recorder:
-    """The metadata is written first, so that a run cut short leaves a recording that opens."""
+    """Writes a SigMF recording.
+
+    The metadata is written first, so that a run cut short leaves a recording that opens.
+    """
 
     def __init__(self, name: str, address: int, samp_rate: float) -> None:
         meta_path, data_path = recording_paths(name, ())

@@ -7,7 +7,10 @@ from gnuradio import gr
 
 
 class HierBlock(gr.hier_block2):
-    """A subclass lists the Python blocks inside it in `parts`."""
+    """Makes several Python blocks act as one.
+
+    A subclass lists the Python blocks inside it in `parts`.
+    """
 
     parts: Sequence[Any] = ()
 

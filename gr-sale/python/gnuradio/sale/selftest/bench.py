@@ -32,7 +32,10 @@ class OutOfTime(SaleError):
 
 
 class Bench:
-    """Every wait raises `SaleError` once a block fails or the host's `deadline_s` has passed."""
+    """Listens and sends through one radio block.
+
+    Every wait raises `SaleError` once a block fails or the host's `deadline_s` has passed.
+    """
 
     def __init__(self, radio: Any, request: Request) -> None:
         settings = self._settings = request.node.radio

@@ -33,7 +33,10 @@ class Verdict:
 
 @dataclass
 class Report:
-    """Filled in as the test goes, so that a fault late in it loses nothing found before."""
+    """The verdicts of a self-test, and the settings that it found.
+
+    Filled in as the test goes, so that a fault late in it loses nothing found before.
+    """
 
     versions: dict[str, str] = field(default_factory=dict)
     checks: dict[str, Verdict] = field(default_factory=dict)

@@ -17,6 +17,8 @@ _LEAST_ARRIVALS = 6
 
 
 class Heard(NamedTuple):
+    """A packet on a tape."""
+
     payload: bytes
     time_ns: int
     snr_db: float

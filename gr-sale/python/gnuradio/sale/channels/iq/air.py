@@ -22,6 +22,8 @@ _MAX_UPTIME_S = 1000
 
 
 class Burst(NamedTuple):
+    """A waveform on the air, between two true times."""
+
     start: float
     end: float
     waveform: Waveform
@@ -29,6 +31,8 @@ class Burst(NamedTuple):
 
 @dataclass
 class Radio:
+    """One node's clock, carrier and noise, and the bursts that it has queued."""
+
     switched_on: float
     first_sample: int  # what its clock read then, in samples
     clock_rate: float
@@ -48,7 +52,10 @@ class Radio:
 
 
 class Air:
-    """Radios send timed bursts. Each hears the sum of its neighbours', unless it is sending."""
+    """Works out the samples that each radio hears.
+
+    Radios send timed bursts. Each hears the sum of its neighbours', unless it is sending.
+    """
 
     def __init__(self, settings: IqSettings, seed: int) -> None:
         self.now = 0

@@ -29,7 +29,10 @@ _FURTHEST_BURST_NS = 10 * NS_PER_S
 
 @dataclass
 class _Progress:
-    """A MAC ends a frame at its first tick after it has planned the frame's last slot."""
+    """How far one node has come with its frame.
+
+    A MAC ends a frame at its first tick after it has planned the frame's last slot.
+    """
 
     frame_end_slot: int = 0
     planned_slots: int = 0
@@ -37,7 +40,10 @@ class _Progress:
 
 
 class IqServer:
-    """Nodes start at different times, so a frame lasts until the last of them has ended one."""
+    """Serves the IQ channel to the nodes of a lock step.
+
+    Nodes start at different times, so a frame lasts until the last of them has ended one.
+    """
 
     def __init__(
         self,

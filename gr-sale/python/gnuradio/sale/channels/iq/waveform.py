@@ -13,6 +13,8 @@ _PADDING = 16
 
 
 class Waveform:
+    """Gives a burst's value at any instant, between its samples too."""
+
     def __init__(self, samples: Samples) -> None:
         size = 2 * scipy.fft.next_fast_len(len(samples) // 2 + _PADDING, real=True)
         shifted = scipy.fft.fft(samples, size)[:, None] * _shifts(size)

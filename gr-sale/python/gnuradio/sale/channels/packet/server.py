@@ -22,7 +22,10 @@ Sniffer = Callable[[Mapping[int, Bursts]], None]
 
 
 class PacketServer:
-    """By default a frame is one exchange, or, when paced, as many as keep each within 10 ms."""
+    """Serves the collision channel to the nodes of a lock step.
+
+    By default a frame is one exchange, or, when paced, as many as keep each within 10 ms.
+    """
 
     def __init__(
         self,

@@ -39,7 +39,10 @@ _UNPLUGGED = "the HackRF stopped answering; check its USB cable"
 
 
 class HackrfDevice:
-    """Listens except while `transmit` runs. Only one thread may use it."""
+    """Drives one HackRF in both directions.
+
+    Listens except while `transmit` runs. Only one thread may use it.
+    """
 
     def __init__(self, args: str, freq: float, timing: HackrfTiming, gains: HackrfGains) -> None:
         check_range("a HackRF's frequency", freq, 1e6 + timing.samp_rate, 6e9)

@@ -9,10 +9,11 @@ _TRANSFERS_JUDGED = 16
 
 
 class DriftWatch:
-    """The crystal drifts, and a stall loses samples with no report.
+    """Notices when a HackRF's count of samples no longer tells the time.
 
-    Both change how late transfers come, judged by the promptest of several. A device that starts
-    late makes them all late alike, so the promptest ever seen after a start is the baseline.
+    The crystal drifts, and a stall loses samples with no report. Both change how late transfers
+    come, judged by the promptest of several. A device that starts late makes them all late alike,
+    so the promptest ever seen after a start is the baseline.
     """
 
     def __init__(self) -> None:

@@ -14,10 +14,11 @@ _MAX_AWAITED_BURSTS = 2**16
 
 
 class UsrpFaults:
-    """A report names no burst, and an X3xx makes one for each packet of a late burst.
+    """Counts a USRP's late bursts, underflows and overflows.
 
-    But bursts leave in order, so at a report of lateness, the late ones are those that were due
-    by then and have not been acknowledged.
+    A report names no burst, and an X3xx makes one for each packet of a late burst. But bursts leave
+    in order, so at a report of lateness, the late ones are those that were due by then and have not
+    been acknowledged.
     """
 
     def __init__(self) -> None:

@@ -32,9 +32,10 @@ _EVENTS = pmt.intern("events")
 
 
 class UsrpGate(MessageBlock):
-    """`events` takes the `async_msgs` of source and sink. `command` goes to the source.
+    """Stands between the slot timer and gr-uhd, and keeps the device's time.
 
-    The `buffered` blocks are those beside it whose buffers must outlast a restart.
+    `events` takes the `async_msgs` of source and sink. `command` goes to the source. The `buffered`
+    blocks are those beside it whose buffers must outlast a restart.
     """
 
     def __init__(self, source: Any, padder: Padder, buffered: Sequence[Any]) -> None:

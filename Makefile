@@ -3,7 +3,7 @@ TEST_PACKAGES := cmake g++ gir1.2-gtk-3.0 git iproute2 iputils-ping libhackrf-de
 	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
 	xauth xvfb
 
-.PHONY: demo setup test lint bench stress fuzz release-samples test-tools clean
+.PHONY: demo setup test lint debian13 bench stress fuzz release-samples test-tools clean
 
 demo: setup
 	$(BIN)/sale loopback ten-users
@@ -17,6 +17,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+debian13:
+	scripts/in-debian trixie make lint test
 
 bench: test-tools
 	scripts/apt-install iperf3

@@ -70,7 +70,7 @@ def _packet_examples():
 
 def zmq(data):
     read_report(data)
-    decoders = (turns.Turn.decode, turns.decode_bursts)
+    decoders = (turns.PacketTurn.decode, turns.decode_bursts)
     for decode in (*decoders, iq_turns.SampleTurn.decode, iq_turns.Answer.decode):
         with suppress(BadMessage):
             decode(data)
@@ -129,7 +129,7 @@ TARGETS = {
     packet: list(_packet_examples()),
     zmq: [
         Message(Kind.HELLO, 3, 0, b"packet").encode(),
-        turns.Turn(0, 100, [(3, b"packet")], 90, 40).encode(),
+        turns.PacketTurn(0, 100, [(3, b"packet")], 90, 40).encode(),
         iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),

@@ -20,13 +20,24 @@ SEGMENT = wire.Segment(
 )
 BODY = wire.encode([wire.Ack(9, 0xCAFE, 65534, 0b1_0000_0101), wire.Ack(8, 1, 2, 0)], SEGMENT)
 PACKET = Packet(7, 9, 0xFEDCBA98, 2**32 - 1, 2**31 + 5, Header(201, 0.25, True), BODY)
+# From version 4.4, tshark loads no script of ours for root.
+NOT_ROOT = [] if os.geteuid() else ["unshare", "--map-user=1000", "--map-group=1000"]
 
 
 def tshark(path, *fields, home=None):
     """A row of fields for each packet. With `home`, the dissector must be installed there."""
     script = [] if home else ["-X", f"lua_script:{DISSECTOR}"]
     result = subprocess.run(
-        ["tshark", "-n", *script, "-r", path, "-Tfields", *(f"-e{field}" for field in fields)],
+        [
+            *NOT_ROOT,
+            "tshark",
+            "-n",
+            *script,
+            "-r",
+            path,
+            "-Tfields",
+            *(f"-e{field}" for field in fields),
+        ],
         env=os.environ | {"HOME": str(home or path.parent)},
         capture_output=True,
         text=True,

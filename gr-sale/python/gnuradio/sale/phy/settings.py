@@ -19,7 +19,7 @@ class AirSettings(Settings):
     slot_time_s: float | None = setting(
         None,
         "the slot time in seconds",
-        "A burst and its guard.  [default: 0.002 for usrp, 0.2 for hackrf, or what the burst needs]",
+        "A burst and its guard.  [default: 0.002; hackrf: 0.2; or what the burst needs]",
         within=(1e-6, _LONGEST_S),
         unit="SECONDS",
     )

@@ -13,10 +13,10 @@ setup: .venv/installed
 test: test-tools
 	$(BIN)/python -m pytest
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev .venv/typing/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy
+	$(BIN)/mypy --python-executable .venv/typing/bin/python
 
 debian13:
 	scripts/in-debian trixie make lint test
@@ -51,4 +51,10 @@ clean:
 	@# The tests of the install routes use these, and so need no network.
 	$(BIN)/pip download --quiet --dest .venv/wheelhouse 'numpy>=2' hatchling matplotlib
 	$(BIN)/pip download --quiet --dest .venv/wheelhouse '.[plot]'
+	touch $@
+
+.venv/typing/installed: typings/libraries.txt | .venv/installed
+	$(BIN)/python -m venv --clear --without-pip .venv/typing
+	$(BIN)/pip install --quiet --no-deps --no-compile --requirement $< \
+		--target "$$(.venv/typing/bin/python -c 'import site; print(site.getsitepackages()[0])')"
 	touch $@

@@ -135,7 +135,11 @@ def test_numpy_2_with_no_gnuradio(shell, wheel):
 
 def test_doctor_names_a_numpy_that_gnuradio_cannot_load(shell, wheel):
     python = shell.venv("--system-site-packages")
-    shell.pip_install(python, wheel, "numpy>=2")
+    built_for_numpy_1 = np.__version__.startswith("1.")
+    shell.pip_install(python, wheel, *["numpy>=2"] * built_for_numpy_1)
+    if not built_for_numpy_1:  # No release of numpy is too new for it yet, so damage one.
+        [packages] = python.parents[1].glob("lib/python*/site-packages")
+        (packages / "numpy.py").write_text("raise ImportError('numpy is damaged')")
     advice = shell(python.with_name("sale"), "doctor", status=1)
-    assert "GNU Radio cannot load numpy 2" in advice
+    assert f"GNU Radio cannot load {'numpy 2' if built_for_numpy_1 else 'this numpy'}" in advice
     assert f"install numpy=={np.__version__}" in advice

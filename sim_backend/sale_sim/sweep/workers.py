@@ -89,9 +89,7 @@ def dask_workers(scheduler: str) -> Iterator[Workers]:
     except ImportError:
         raise SaleError("--scheduler needs Dask: pip install 'gr-sale[dask]'") from None
     try:
-        client = Client(  # type: ignore[no-untyped-call]
-            scheduler, timeout=_CLUSTER_TIMEOUT_S, set_as_default=False
-        )
+        client = Client(scheduler, timeout=_CLUSTER_TIMEOUT_S, set_as_default=False)
     except (TypeError, ValueError) as error:
         raise InputError(f"{scheduler!r} is not a scheduler's address: {error}") from None
     except OSError:
@@ -111,6 +109,6 @@ def dask_workers(scheduler: str) -> Iterator[Workers]:
             if version != __version__:
                 raise SaleError(f"the worker at {worker} does not have gr-sale {__version__}")
         try:
-            yield Workers(submit, sum(client.nthreads().values()))  # type: ignore[no-untyped-call]
+            yield Workers(submit, sum(client.nthreads().values()))
         except (CancelledError, KilledWorker) as error:
             raise SaleError(f"the cluster at {scheduler} lost a run: {error}") from None

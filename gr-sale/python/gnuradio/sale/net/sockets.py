@@ -73,7 +73,7 @@ class Connection:
             kind_of_error = SaleError if error.errno == zmq.EADDRINUSE else InputError
             action = "bind" if bind else "connect to"
             raise kind_of_error(
-                f"cannot {action} {endpoint}: {zmq.strerror(error.errno)}"
+                f"cannot {action} {endpoint}: {zmq.strerror(error.errno or 0)}"
             ) from None
         self.endpoint = os.fsdecode(self.socket.last_endpoint) if bind else endpoint  # type: ignore[arg-type]
         if bind:
@@ -143,7 +143,7 @@ def _use_curve(zmq_socket: "zmq.Socket[bytes]", key: bytes, *, server: bool) -> 
     # deriving it from the secret keeps out every client that lacks the secret.
     if not zmq.has("curve"):
         raise SaleError("this build of ZeroMQ has no CURVE support")
-    server_secret = z85.encode(hmac.digest(key, b"gr-sale CURVE server 1", "sha256"))  # type: ignore[no-untyped-call]
+    server_secret = z85.encode(hmac.digest(key, b"gr-sale CURVE server 1", "sha256"))
     if server:
         zmq_socket.curve_server = True
         zmq_socket.curve_secretkey = server_secret

@@ -25,7 +25,7 @@ _CODE_WORDS = np.vstack([_WALSH, 1 - _WALSH]).astype(np.uint8) ^ _BENT
 _CODE_SIGNS = 1 - 2 * _CODE_WORDS.astype(np.float32)
 
 HEADER_START = len(preamble.SIGNS)
-PAYLOAD_START = HEADER_START + len(_WORD_SHIFTS) * _CODE_WORDS.shape[1] // 2
+PAYLOAD_START: int = HEADER_START + len(_WORD_SHIFTS) * _CODE_WORDS.shape[1] // 2
 
 
 def burst_symbols(payload_bytes: int, fec: bool = False) -> int:

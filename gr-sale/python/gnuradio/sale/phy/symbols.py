@@ -37,7 +37,8 @@ def _strongest_frequency(rows: Samples) -> Reals:
     size = 4 << rows.shape[1].bit_length()
     reach = round(size * _MOST_CYCLES_PER_STEP)
     spectrum = scipy.fft.fft(rows, size)[:, np.arange(-reach, reach + 1)]
-    return (peak_position(np.abs(spectrum)) - reach) / size
+    frequency: Reals = (peak_position(np.abs(spectrum)) - reach) / size
+    return frequency
 
 
 def _moving_sum(rows: Samples) -> Samples:

@@ -74,7 +74,7 @@ class Tape:
             noise_floor_dbfs=decibels(floor) if floor else None,
             clipped_share=_share(clipped),
             busy_share=_share(busy),
-            hit_share=_share(hit),
+            hit_share=_share(np.asarray(hit)),
             packets=len(self.packets),
         )
 

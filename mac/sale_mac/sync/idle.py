@@ -88,8 +88,10 @@ class IdleCounter:
     def _count(self, slots: range, can_tell: bool) -> None:
         own, busy = self._touched(self._own, slots), self._touched(self._busy, slots)
         taken = own | (self._with_a_burst(slots) if can_tell else busy)
-        foreign = busy - taken - self._touched(self._bursts, slots)
-        hidden = len(foreign and foreign & self._able_to_hide_a_burst(slots))
+        untaken = busy - taken
+        hidden = len(untaken and untaken & self._able_to_hide_a_burst(slots))
+        # The edge of a burst that is out of step is no stranger.
+        foreign = untaken - self._touched(self._bursts, slots)
         self._listened += len(slots) - len(own) - hidden
         self._idle += len(slots) - len(taken) - hidden
         self.foreign_slots += len(foreign)

@@ -1,6 +1,6 @@
 """One station: it is told what it heard and which slots come next, and says what to send."""
 
-from typing import Self
+from typing import Any, Self
 
 from sale_mac.draws import SlotDraws
 from sale_mac.gate import Gate
@@ -9,6 +9,7 @@ from sale_mac.packet import Packet, PacketCodec
 from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.steps.neighbours import MAX_ENTRIES
 from sale_mac.settings import MacSettings, StationSettings
+from sale_mac.survey import LinkSurvey
 from sale_mac.transport import Delivery, Transport
 
 
@@ -38,6 +39,7 @@ class Node:
         self._epoch = epoch
         self._codec = codec or PacketCodec()
         self._gate = Gate(address, self._codec, epoch)
+        self._survey = LinkSurvey()
         self._draws = SlotDraws(seed, [address])
         self.transport = Transport(
             address,
@@ -83,12 +85,15 @@ class Node:
         self._slots_in_frame += count
         return bursts
 
-    def receive(self, data: bytes, slot: int | None = None) -> list[Delivery]:
+    def receive(
+        self, data: bytes, slot: int | None = None, snr_db: float | None = None
+    ) -> list[Delivery]:
         """Take in any bytes from the air, and return the payloads that they complete."""
         packet = self._gate.admit(data, slot)
         if packet is None:
             return []
         self._packets_heard += 1
+        self._survey.hear(packet, snr_db)
         if len(self._heard) < 2 * MAX_ENTRIES or packet.source in self._heard:
             self._heard[packet.source] = packet.header
         return self.transport.accept(
@@ -106,13 +111,14 @@ class Node:
 
     def end_frame(self) -> FrameReport:
         report = FrameReport(self.decision, self._heard, self._sent, self._listened, self._idle)
+        self._survey.end_frame(report)
         self._frames += 1
         self._slots_in_frame %= self.frame_slots
         self._heard = {}
         self._sent = self._listened = self._idle = 0
         return report
 
-    def statistics(self) -> dict[str, int | float | str | None]:
+    def statistics(self) -> dict[str, Any]:
         """The node's own view, and its counts since it started."""
         decision = self.decision
         return {
@@ -129,5 +135,6 @@ class Node:
             "packets_heard": self._packets_heard,
             "duplicate_id": self._gate.duplicate_address,
             **{reason.value: count for reason, count in self._gate.rejected.items()},
+            **self._survey.statistics(),
             **self.transport.statistics(),
         }

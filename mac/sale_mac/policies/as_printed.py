@@ -24,6 +24,9 @@ class SaleAsPrinted:
         self._counted: set[int] = set()
         self._error = 0.0
 
+    def retune(self, settings: PolicySettings) -> None:
+        self._settings = settings
+
     def update(self, report: FrameReport) -> Decision:
         before = report.decision
         self._count_neighbours(report)

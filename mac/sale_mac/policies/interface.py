@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header
+from sale_mac.settings import PolicySettings
 
 MAX_MAP = 0.5
 """A pair's steady state. A node that sent more would hardly listen."""
@@ -66,3 +67,10 @@ class Policy(Protocol):
     """Chooses a node's MAP, once per frame."""
 
     def update(self, report: FrameReport) -> Decision: ...
+
+
+@runtime_checkable
+class Tunable(Protocol):
+    """A policy whose set point and gain scale can change between frames."""
+
+    def retune(self, settings: PolicySettings) -> None: ...

@@ -14,6 +14,10 @@ class Sale:
         self._election = Election(address, settings.set_point)
         self._controller = Controller(settings.set_point, settings.gain_scale)
 
+    def retune(self, settings: PolicySettings) -> None:
+        self._election.set_point = self._controller.set_point = settings.set_point
+        self._controller.gain_scale = settings.gain_scale
+
     def update(self, report: FrameReport) -> Decision:
         standing = self._election.update(report)
         rim = radio_intensity(standing.own_map, standing.neighbour_maps)

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from sale_mac.draws import SlotDraws
 from sale_sim.engine.header_network import HeaderNetwork
-from sale_sim.engine.packet_network import PacketChannel, PacketNetwork
+from sale_sim.engine.packet_channel import PacketChannel
+from sale_sim.engine.packet_network import PacketNetwork
 from sale_sim.engine.run import make_world, run
 from sale_sim.engine.settings import RunSettings
 from sale_sim.topology import random_graph

@@ -18,8 +18,8 @@ class Controller:
     """Holds a leader's RIM at the set point."""
 
     def __init__(self, set_point: float = SET_POINT, gain_scale: float = 1.0) -> None:
-        self._set_point = set_point
-        self._gain_scale = gain_scale
+        self.set_point = set_point
+        self.gain_scale = gain_scale
         self._error: float | None = None
         self._remainder = 0.0
 
@@ -29,7 +29,7 @@ class Controller:
         # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
         # rebound from one absurd header is too.
         previous_error = self._error
-        self._error = self._set_point - rim if rim < 2 * self._set_point else -self._set_point
+        self._error = self.set_point - rim if rim < 2 * self.set_point else -self.set_point
         if target is None:
             target = self._steer(own_map, degree, self._error, previous_error)
         if target != own_map:
@@ -45,7 +45,7 @@ class Controller:
         # One step of the MAP moves the RIM by about 2 (N + 2) steps, so none comes closer.
         if abs(error) < (degree + 3) * MAP_STEP:
             return own_map
-        step = self._gain_scale * pi_step(degree, error, error if previous is None else previous)
+        step = self.gain_scale * pi_step(degree, error, error if previous is None else previous)
         # Neighbours that cannot hear this leader would otherwise drive it to silence.
         wanted = min(
             max(own_map + self._remainder + step, _GUARANTEED_SHARE / (degree + 1)), MAX_MAP

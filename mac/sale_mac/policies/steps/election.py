@@ -107,7 +107,7 @@ class Election:
 
     def __init__(self, address: int, set_point: float = SET_POINT) -> None:
         self._address = address
-        self._set_point = set_point
+        self.set_point = set_point
         self._table = NeighbourTable()
         self._discovery = Discovery(self._table)
         self._enter(_State.DISCOVERING)
@@ -188,7 +188,7 @@ class Election:
             superior.header.access_probability,
             report.decision.access_probability,
         )
-        load = report.decision.rim / self._set_point
+        load = report.decision.rim / self.set_point
         if self._declaring and self._parent is None:
             relieved = load <= _RELIEVED and offered_map <= own_map * _SAME_MAP
             return _Event.OUTRANKED if relieved else _Event.OVERLOADED

@@ -15,7 +15,7 @@ from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.declaration import REQUIRED, Settings, like, setting
 from sale_mac.errors import InputError
-from sale_sim.engine.packet_network import Bursts, PacketChannel, Reception
+from sale_sim.engine.packet_channel import Bursts, PacketChannel, Reception
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
@@ -72,7 +72,7 @@ class collision_channel(MessageBlock):
 
     def _on_batch(self, node: int, message: Pmt) -> None:
         bursts, _ = messages.read_bursts(message)
-        timed = [(slot, packet) for slot, packet in bursts if slot is not None]
+        timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
         if len(timed) < len(bursts):
             raise MalformedMessage("a packet needs a slot")
         self._sent[node] = timed

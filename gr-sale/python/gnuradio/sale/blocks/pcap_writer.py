@@ -28,4 +28,4 @@ class pcap_writer(MessageBlock):
         bursts, _ = messages.read_bursts(message)
         if bursts and not self.failure:
             now_ns = time.time_ns()
-            self._capture.write((now_ns, packet) for _, packet in bursts)
+            self._capture.write((now_ns, burst.packet) for burst in bursts)

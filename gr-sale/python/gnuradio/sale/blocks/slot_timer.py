@@ -115,7 +115,7 @@ class slot_timer(MessageBlock):
 
     def _on_batch(self, message: Pmt) -> None:
         sending = []
-        for slot, packet in messages.read_bursts(message)[0]:
+        for slot, packet, _ in messages.read_bursts(message)[0]:
             if slot is None:
                 raise MalformedMessage("a packet needs a slot")
             if (burst_ns := self._planner.take(slot, self._now_ns())) is not None:

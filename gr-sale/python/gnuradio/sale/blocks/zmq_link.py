@@ -56,7 +56,7 @@ class zmq_link(MessageBlock):
 
     def _on_batch(self, message: Pmt) -> None:
         bursts, _ = messages.read_bursts(message)
-        timed = [(slot, packet) for slot, packet in bursts if slot is not None]
+        timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
         if len(timed) < len(bursts) or any(len(packet) > MAX_PACKET_BYTES for _, packet in timed):
             raise MalformedMessage(f"a packet needs a slot, and at most {MAX_PACKET_BYTES} bytes")
         if not self._client.answer(encode_bursts(timed)):

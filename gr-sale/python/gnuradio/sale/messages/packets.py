@@ -10,9 +10,15 @@ from gnuradio.sale.messages.vectors import make_bytes, read_bytes
 from sale_mac.settings import MAX_FRAME_SLOTS
 
 MAX_SLOT = 2**63 - 1
+_MOST_SNR_DB = 1000
 
-Burst = tuple[int | None, bytes]
-"""A packet and, if it is known, the number of its slot."""
+
+class Burst(NamedTuple):
+    """A packet, with its slot and its Es/N0 where those are known."""
+
+    slot: int | None
+    packet: bytes
+    snr_db: float | None = None
 
 
 class Tick(NamedTuple):
@@ -40,9 +46,13 @@ def read_pdu(message: Pmt) -> tuple[bytes, dict[str, Any]]:
     return read_bytes(pmt.cdr(message)), read_dict(pmt.car(message))
 
 
-def make_batch(bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None) -> Pmt:
-    """One PDU with any number of packets, and a tick that follows them."""
+def make_batch(
+    bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None, snrs_db: Sequence[float] = ()
+) -> Pmt:
+    """One PDU with any number of packets, the SNR of each or of none, and a tick that follows."""
     meta = tick._asdict() if tick else {}
+    if snrs_db:
+        meta["snrs_db"] = [float(snr_db) for snr_db in snrs_db]
     meta["slots"] = [slot for slot, _ in bursts]
     meta["lengths"] = [len(packet) for _, packet in bursts]
     return make_pdu(b"".join(packet for _, packet in bursts), meta)
@@ -54,17 +64,26 @@ def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:
     tick = _read_tick(meta) if "first_slot" in meta else None
     if "lengths" not in meta:
         slot = number("slot", meta["slot"], int, 0, MAX_SLOT) if "slot" in meta else None
-        return ([] if tick and not data else [(slot, data)]), tick
+        snr_db = meta["snr_db"] if _is_snr(meta.get("snr_db")) else None
+        return ([] if tick and not data else [Burst(slot, data, snr_db)]), tick
     slots = numbers("slots", meta.get("slots"), int, 0, MAX_SLOT)
     lengths = numbers("lengths", meta["lengths"], int, 0, len(data))
-    if len(slots) != len(lengths) or sum(lengths) != len(data):
+    snrs_db = meta.get("snrs_db", [None] * len(slots))
+    if "snrs_db" in meta:
+        snrs_db = numbers("snrs_db", snrs_db, float, -_MOST_SNR_DB, _MOST_SNR_DB)
+    if not len(slots) == len(lengths) == len(snrs_db) or sum(lengths) != len(data):
         raise MalformedMessage("a batch's slots and lengths do not match its bytes")
     bursts: list[Burst] = []
     start = 0
-    for slot, length in zip(slots, lengths, strict=True):
-        bursts.append((slot, data[start : start + length]))
+    for slot, length, snr_db in zip(slots, lengths, snrs_db, strict=True):
+        bursts.append(Burst(slot, data[start : start + length], snr_db))
         start += length
     return bursts, tick
+
+
+def _is_snr(value: Any) -> bool:
+    """Another PHY may put anything under that name, which must not cost it the packet."""
+    return type(value) in (int, float) and abs(value) <= _MOST_SNR_DB
 
 
 def _read_tick(meta: Mapping[str, Any]) -> Tick:

@@ -72,9 +72,14 @@ class MacBlock(MessageBlock):
 
     def _on_phy(self, message: Pmt) -> None:
         bursts, tick = messages.read_bursts(message)
-        for slot, packet in bursts:
-            for delivery in self._node.receive(packet, slot):
-                meta = {"source": delivery.source, "destination": delivery.destination}
+        for slot, packet, snr_db in bursts:
+            for delivery in self._node.receive(packet, slot, snr_db):
+                meta: dict[str, float] = {
+                    "source": delivery.source,
+                    "destination": delivery.destination,
+                }
+                if snr_db is not None:
+                    meta["snr_db"] = snr_db
                 self.publish("app_out", messages.make_pdu(delivery.payload, meta))
         if tick:
             self._on_tick(tick)

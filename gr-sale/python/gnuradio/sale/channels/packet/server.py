@@ -11,7 +11,7 @@ from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
 
 from sale_mac.errors import check_range
-from sale_sim.engine.packet_network import Bursts, PacketChannel
+from sale_sim.engine.packet_channel import Bursts, PacketChannel
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 

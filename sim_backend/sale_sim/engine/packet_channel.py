@@ -1,0 +1,55 @@
+"""Carries whole packets between nodes, wherever those run."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sale_sim.engine.channel import CollisionChannel
+from sale_sim.engine.world import World
+
+Bursts = Sequence[tuple[int, bytes]]
+"""Packets, each with its slot number."""
+
+
+class Reception(NamedTuple):
+    """What one node's receiver made of some slots."""
+
+    bursts: Bursts
+    listened: int
+    idle: int
+
+
+class PacketChannel:
+    """Carries bytes over the collision channel, and never looks inside them."""
+
+    def __init__(self, world: World, frame_slots: int, seed: int) -> None:
+        self._world = world
+        self._channel = CollisionChannel(world.addresses, frame_slots, seed)
+
+    def carry(
+        self, first_slot: int, count: int, sent: Mapping[int, Bursts]
+    ) -> tuple[dict[int, Reception], NDArray[np.intp]]:
+        """The reception at each address in `sent`, and `Outcome.alone`."""
+        world = self._world
+        sending = np.zeros((len(world.addresses), count), dtype=bool)
+        on_air = {}
+        for address, bursts in sent.items():
+            index = world.index[address]
+            for slot, packet in bursts:
+                if 0 <= slot - first_slot < count:
+                    sending[index, slot - first_slot] = True
+                    on_air[index, slot - first_slot] = (slot, packet)
+        outcome = self._channel.resolve(world.links, first_slot, sending)
+        senders = world.links.matrix.indices[outcome.links].tolist()
+        cells = zip(senders, outcome.offsets.tolist(), strict=True)
+        arrivals = [on_air[cell] for cell in cells]
+        bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
+        listened, idle = (count - outcome.sent).tolist(), outcome.idle.tolist()
+        receptions = {}
+        for address in sent:
+            index = world.index[address]
+            heard = arrivals[bounds[index] : bounds[index + 1]]
+            receptions[address] = Reception(heard, listened[index], idle[index])
+        return receptions, outcome.alone

@@ -1,9 +1,12 @@
 """A file's bytes as text, whatever program saved them."""
 
 import codecs
+import gzip
+import io
 import logging
 import re
 import unicodedata
+import zlib
 from pathlib import Path
 
 from sale_mac.errors import InputError
@@ -24,21 +27,25 @@ _WIDE_ENCODINGS = [
     ("utf-16-le", 2, (1,)),
     ("utf-16-be", 2, (0,)),
 ]
+_GZIP = b"\x1f\x8b"
 _PACKED_FILES = {
     b"PK\x03\x04": "this is a workbook or a zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "this is an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "this file is compressed; unpack it with gunzip",
+    _GZIP: "this file is compressed twice; unpack it with gunzip",
+    b"\xfd7zXZ\0": "this file is compressed with xz; unpack it with unxz",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
 
 def read_text(path: Path, encoding: str | None = None, *, max_bytes: int) -> str:
-    """The text of the file at `path`, with Unix line ends and plain spaces."""
+    """The text of the file at `path`, unpacked if gzipped, with Unix line ends and plain spaces."""
     with path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(f"the file is larger than the limit of {max_bytes // 2**20} MiB")
+    if data.startswith(_GZIP):
+        data = _unpack(data, max_bytes)
     for signature, advice in _PACKED_FILES.items():
         if data.startswith(signature):
             raise InputError(advice)
@@ -64,6 +71,19 @@ def text_encoding(start: bytes) -> str | None:
         if high_bytes.count(0) > len(high_bytes) * (1 - 1 / width):
             return encoding
     return None
+
+
+def _unpack(packed: bytes, max_bytes: int) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(packed)) as file:
+            data = file.read(max_bytes + 1)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"this gzip file is damaged or cut short ({error})") from None
+    if len(data) > max_bytes:
+        raise InputError(f"the file unpacks to more than the limit of {max_bytes // 2**20} MiB")
+    if data[257:262] == b"ustar":
+        raise InputError("this is a tar archive; unpack it with tar")
+    return data
 
 
 def _decode(data: bytes, encoding: str | None) -> str:

@@ -2,7 +2,8 @@
 
 A topology is an undirected `networkx.Graph` whose nodes are addresses from 0 to 65534, in
 ascending order. A node may carry a `name` and a position `pos`. A graph made from positions
-keeps its radio range in `graph.graph["range"]`.
+keeps its radio range in `graph.graph["range"]`, and one read from measurements keeps them as
+`links.py` describes.
 """
 
 from sale_sim.topology.addresses import with_addresses

@@ -3,12 +3,13 @@
 import itertools
 import numbers
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 
 import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.limits import MAX_USERS, check_degree, check_size
+from sale_sim.topology.links import Link
 
 # Spreadsheets and numpy write the whole number 7 as 7.0, 7,00 or 7.000e+00.
 _WHOLE_NUMBER = re.compile(r"\+?0*([0-9]{1,5})(?:[.,]0{1,2}|\.0*)?")
@@ -33,7 +34,8 @@ def with_addresses(graph: nx.Graph) -> nx.Graph:
 
     A whole-number label from 0 to 65534 is its node's address. Other labels become the node's
     `name`, and take the free addresses from 1 up in their natural order ("n2" before "n10").
-    Loops, repeated links and attributes other than `name`, `pos` and `range` are dropped.
+    Loops, repeated links and attributes other than `name`, `pos`, `range` and a table of
+    measured links are dropped.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"a topology must be a networkx graph, not {type(graph).__name__}")
@@ -44,6 +46,7 @@ def with_addresses(graph: nx.Graph) -> nx.Graph:
     topology = nx.Graph()
     if "range" in graph.graph:
         topology.graph["range"] = graph.graph["range"]
+    _carry_table(graph, topology, address_of)
     for label in sorted(graph, key=address_of.__getitem__):
         given = graph.nodes[label]
         kept = {} if as_address(label) == address_of[label] else {"name": str(label)}
@@ -61,6 +64,24 @@ def with_addresses(graph: nx.Graph) -> nx.Graph:
     pairs = ((address_of[one], address_of[other]) for one, other in graph.edges())
     topology.add_edges_from(sorted((min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]))
     return topology
+
+
+def _carry_table(graph: nx.Graph, topology: nx.Graph, address_of: dict[Hashable, int]) -> None:
+    # Other programs' graphs may have an attribute of the same name.
+    links, floors = graph.graph.get("links"), graph.graph.get("noise_dbm")
+    if not isinstance(links, Mapping) or not all(isinstance(x, Link) for x in links.values()):
+        return
+    table = {
+        (address_of[source], address_of[target]): link
+        for (source, target), link in links.items()
+        if source in address_of and target in address_of
+    }
+    if table:
+        topology.graph["links"] = dict(sorted(table.items()))
+    if table and floors:
+        topology.graph["noise_dbm"] = {
+            address_of[user]: floor for user, floor in floors.items() if user in address_of
+        }
 
 
 def _assign_addresses(labels: Iterable[Hashable]) -> dict[Hashable, int]:

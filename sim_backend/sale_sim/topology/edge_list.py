@@ -7,6 +7,7 @@ import networkx as nx
 
 from sale_sim.topology.addresses import as_address
 from sale_sim.topology.edge_checks import mostly_numbered, refuse_other_tables, refuse_slips
+from sale_sim.topology.false_users import refuse_false_users
 from sale_sim.topology.headings import MAX_TITLE_ROWS, columns_named, find_headings, rows_below
 from sale_sim.topology.limits import check_size
 from sale_sim.topology.numerals import is_number
@@ -19,7 +20,8 @@ def read_edge_list(rows: list[Row], header: bool | None, *, wary: bool, sure: bo
     If `wary`, rows that are more likely slips than links are refused, and so is a table that
     could be of another kind, unless we are `sure` of its kind.
     """
-    rows = _link_rows(rows, header)
+    rows = link_rows(rows, header)
+    refuse_false_users(rows, wary=wary)
     if wary and not sure:
         refuse_other_tables(rows)
     if wary:
@@ -55,7 +57,7 @@ def _build(rows: list[Row]) -> nx.Graph:
     return graph
 
 
-def _link_rows(rows: list[Row], header: bool | None) -> list[Row]:
+def link_rows(rows: list[Row], header: bool | None) -> list[Row]:
     """The rows below any title and header. Where headings name the two ends, only those."""
     if header is False:
         return rows

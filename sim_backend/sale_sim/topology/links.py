@@ -27,3 +27,16 @@ def link_table(graph: nx.Graph) -> LinkTable:
     """The links that a topology was read with. Empty for one that is only a graph."""
     table: LinkTable = graph.graph.get("links", {})
     return table
+
+
+def noise_floors(graph: nx.Graph) -> Mapping[int, float]:
+    """The noise in dBm at those users for which a topology's file gave one."""
+    floors: Mapping[int, float] = graph.graph.get("noise_dbm", {})
+    return floors
+
+
+def is_decodable(link: Link, noise_dbm: float = DEFAULT_NOISE_DBM) -> bool:
+    """Whether at least half of a link's packets arrive: as counted, or else as its power says."""
+    if link.pdr is not None:
+        return link.pdr >= 0.5
+    return link.rssi_dbm is not None and link.rssi_dbm - noise_dbm >= DECODABLE_SNR_DB

@@ -10,6 +10,7 @@ import networkx as nx
 
 from sale_mac.errors import InputError, check_range
 from sale_sim.topology.addresses import with_addresses
+from sale_sim.topology.links import link_table, noise_floors
 
 _log = logging.getLogger(__name__)
 
@@ -19,13 +20,23 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def format_topology(graph: nx.Graph, file_format: str, separator: str = " ") -> str:
-    """`graph` in one of `FILE_FORMATS`. `separator` goes between the cells of a table."""
+    """`graph` in one of `ALL_FORMATS`. `separator` goes between the cells of a table."""
+    if link_table(graph) and file_format != "links":
+        _log.warning("The powers and delivery ratios are left out; --to links keeps them.")
     if file_format == "graphml":
         lines = nx.generate_graphml(_flattened(graph))
         return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *lines, ""])
     if file_format == "gml":
         return "\n".join([*nx.generate_gml(_flattened(graph)), ""])
-    tables = {"edges": _edges, "adjlist": _neighbours, "matrix": _matrix, "positions": _positions}
+    tables = {
+        "edges": _edges,
+        "adjlist": _neighbours,
+        "matrix": _matrix,
+        "positions": _positions,
+        "links": _links,
+    }
+    if file_format == "links" and separator == " ":
+        separator = ","  # An empty cell would be lost between spaces.
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")
     writer.writerows(tables[file_format](graph, _labels(graph)))
@@ -38,7 +49,7 @@ def as_spreadsheet_text(text: str) -> str:
 
 
 def _flattened(graph: nx.Graph) -> nx.Graph:
-    flat = nx.Graph(**graph.graph)
+    flat = nx.Graph(**{k: v for k, v in graph.graph.items() if k not in ("links", "noise_dbm")})
     for user, given in graph.nodes(data=True):
         flat.add_node(user, **dict(zip("xyz", map(float, given.get("pos", ())), strict=False)))
         if "name" in given:
@@ -69,6 +80,18 @@ def _edges(graph: nx.Graph, label: dict[int, str]) -> Iterable[Sequence[object]]
         yield "source", "target"
     yield from ((label[one], label[other]) for one, other in graph.edges)
     yield from ([label[user]] for user in nx.isolates(graph))
+
+
+def _links(graph: nx.Graph, label: dict[int, str]) -> Iterable[Sequence[object]]:
+    table, floors = link_table(graph), noise_floors(graph)
+    if not table:
+        raise InputError("this topology has no powers or delivery ratios to write")
+    yield "source", "target", "rssi_dbm", "pdr", *(["noise_dbm"] if floors else [])
+    for (source, target), link in table.items():
+        values = (*link, floors.get(target)) if floors else link
+        yield label[source], label[target], *("" if v is None else f"{v:.6g}" for v in values)
+    listed = {user for pair in table for user in pair}
+    yield from ([label[user]] for user in graph if user not in listed)
 
 
 def _neighbours(graph: nx.Graph, label: dict[int, str]) -> Iterable[Sequence[object]]:

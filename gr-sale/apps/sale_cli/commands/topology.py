@@ -8,9 +8,10 @@ import networkx as nx
 from sale_cli.options.declared import group_options
 from sale_cli.options.topology import topology_argument
 from sale_sim.formats.files import RecordFile
-from sale_sim.topology import FILE_FORMATS, format_topology, random_graph, shape
+from sale_sim.topology import format_topology, random_graph, shape
 from sale_sim.topology.geometry import PAPER_RANGE
-from sale_sim.topology.load import SUFFIX_FORMATS
+from sale_sim.topology.links import link_table
+from sale_sim.topology.load import ALL_FORMATS, SUFFIX_FORMATS
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SHAPE_HELP = {
@@ -27,7 +28,7 @@ _output_options = group_options(
     click.option(
         "--to",
         "output_format",
-        type=click.Choice(FILE_FORMATS),
+        type=click.Choice(ALL_FORMATS),
         help="The format to write.  [default: that of FILE's suffix, else edges]",
     ),
 )
@@ -76,7 +77,9 @@ def _write(
     graph: nx.Graph, output: str | None, output_format: str | None, source: str | None = None
 ) -> None:
     suffix = Path(output or "").suffix.lower()
-    output_format = output_format or SUFFIX_FORMATS.get(suffix, "edges")
+    if output_format is None:
+        plain = suffix == ".links" and not link_table(graph)
+        output_format = "edges" if plain else SUFFIX_FORMATS.get(suffix, "edges")
     data = format_topology(graph, output_format, _SEPARATORS.get(suffix, " ")).encode()
     if output in (None, "-"):
         click.echo(data, nl=False)

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from sale_cli.options.declared import Command, group_options
-from sale_sim.topology import FILE_FORMATS, load_topology
+from sale_sim.topology import load_topology
+from sale_sim.topology.load import ALL_FORMATS
 
 reading_options = group_options(
     click.option(
@@ -19,7 +20,7 @@ reading_options = group_options(
     click.option(
         "--topology-format",
         "file_format",
-        type=click.Choice(FILE_FORMATS),
+        type=click.Choice(ALL_FORMATS),
         help="What the file holds, where its content leaves that open.",
     ),
     click.option(
@@ -32,12 +33,22 @@ reading_options = group_options(
         metavar="NAME",
         help="The file's code page, such as cp1251. UTF-8 and UTF-16 are recognised without it.",
     ),
+    click.option(
+        "--radio-channel",
+        type=int,
+        metavar="N",
+        help="The channel to take from a table of measured links that has several.",
+    ),
 )
 
 
 def pop_reading_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Take the values of `reading_options` out of `options`, as keywords for `load_topology`."""
-    return {key: options.pop(key) for key in ("radio_range", "file_format", "header", "encoding")}
+    """Take the values of `reading_options` out of `options`, as keywords for `load_topology`.
+
+    A command whose `air` is `sinr` will use a file's powers, and needs no note of them.
+    """
+    keys = ("radio_range", "file_format", "header", "encoding", "radio_channel")
+    return {key: options.pop(key) for key in keys} | {"measured": options.get("air") == "sinr"}
 
 
 def topology_argument(command: Command) -> Command:

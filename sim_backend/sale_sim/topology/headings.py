@@ -27,7 +27,8 @@ _HEADINGS = {
     "snr": rf"{_MEAN}(?:snr|sn|esn0|signal(?:to)?noise(?:ratio)?){_MEAN}(?:in)?(?:db)?",
     "noise": rf"{_MEAN}noise(?:floor|level|power)?{_MEAN}(?:in)?(?:dbm)?",
     "pdr": rf"{_MEAN}(?:pdr|prr|psr|{_PACKET}(?:delivery|reception|success){_RATIO}){_SHARE}",
-    "per": rf"{_MEAN}(?:per|plr|(?:packet|pkt|frame)(?:loss|error){_RATIO}|loss(?:ratio|rate)){_SHARE}",
+    "per": rf"{_MEAN}(?:per|plr|(?:packet|pkt|frame)(?:loss|error){_RATIO}"
+    rf"|loss(?:ratio|rate)){_SHARE}",
     "channel": r"(?:radio|rf)?(?:channel|chan|ch)(?:no|number|id)?",
 } | {
     axis: rf"(?:pos|position|loc|location|coord)?{axis}"

@@ -84,6 +84,6 @@ class collision_channel(MessageBlock):
 
     def _begin_exchange(self, receptions: dict[int, Reception]) -> None:
         self._sent = {}
-        for node, (bursts, listened, idle) in receptions.items():
-            tick = Tick(self._first_slot, _EXCHANGE_SLOTS, listened, idle, batch=True)
-            self.publish(f"rx{node}", messages.make_batch(bursts, tick))
+        for node, heard in receptions.items():
+            tick = Tick(self._first_slot, _EXCHANGE_SLOTS, heard.listened, heard.idle, batch=True)
+            self.publish(f"rx{node}", messages.make_batch(heard.bursts, tick))

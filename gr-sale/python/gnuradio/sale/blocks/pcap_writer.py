@@ -15,6 +15,8 @@ class pcap_writer(MessageBlock):
     Give `in` what goes to the MAC's `phy_in` and what leaves its `phy_out`.
     """
 
+    ends_with_source = True
+
     def __init__(self, path: str) -> None:
         super().__init__("pcap_writer")
         self._capture = Capture(path)

@@ -31,6 +31,8 @@ class _Parameters(Settings):
 class stats_history(StreamBlock):
     """Gives a vector of the last `frames` values of `key`, on an output for each of `addresses`."""
 
+    ends_with_source = True
+
     def __init__(
         self, key: str, addresses: Sequence[int], *, frames: int = _Parameters.frames
     ) -> None:

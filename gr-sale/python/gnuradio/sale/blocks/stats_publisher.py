@@ -25,6 +25,8 @@ class stats_publisher(MessageBlock):
     A PUB socket drops what a slow or absent monitor does not take, so a node never waits.
     """
 
+    ends_with_source = True
+
     def __init__(
         self, *, endpoint: str = DEFAULT_MONITOR, curve_key_file: str | None = None
     ) -> None:

@@ -33,6 +33,8 @@ class PortBlock(MessageBlock):
     What the device reads leaves `out`, and what comes to `in` is written to it.
     """
 
+    ends_with_source = True
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.undeliverable = 0

@@ -1,8 +1,10 @@
 """What our blocks are built on, and what runs them.
 
 parameters  `checked_by`: holds a block's arguments to their declarations
+lifetime    keeps a Python block alive while it is connected
 guarded     `MessageBlock`, `StreamBlock`: bases that outlive bad input
 hier_block  `HierBlock`
+identity    `Identity`: names the settings in which the blocks of a node differ
 mac_block   `MacBlock`: a node behind ports
 step_block  `StepBlock`: a step from report to decision
 worker      `Worker`: a block's own thread

@@ -12,7 +12,17 @@ class HierBlock(gr.hier_block2):
     A subclass lists the Python blocks inside it in `parts`.
     """
 
-    parts: Sequence[Any] = ()
+    _parts: Sequence[Any] = ()
+
+    @property
+    def parts(self) -> Sequence[Any]:
+        return self._parts
+
+    @parts.setter
+    def parts(self, parts: Sequence[Any]) -> None:
+        self._parts = parts
+        for part in parts:
+            part.siblings = parts
 
     @property
     def failure(self) -> Exception | None:

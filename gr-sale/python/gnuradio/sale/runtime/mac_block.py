@@ -7,6 +7,7 @@ from typing import Any
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick
 from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.identity import Identity
 
 from sale_mac.health import HEALTHY, Condition, Health
 from sale_mac.node import Node
@@ -34,6 +35,13 @@ class MacBlock(MessageBlock):
             seed=secrets.randbits(63) if station.seed is None else station.seed,
             epoch=secrets.randbits(32) if station.epoch is None else station.epoch,
             key=read_key(settings.key_file),
+        )
+        self._identity = Identity(
+            name,
+            address=station.address,
+            network=settings.network,
+            packet_bytes=settings.packet_bytes,
+            key_file=settings.key_file,
         )
         self._destination = station.destination
         self._next_slot = 0
@@ -72,6 +80,8 @@ class MacBlock(MessageBlock):
 
     def _on_phy(self, message: Pmt) -> None:
         bursts, tick = messages.read_bursts(message)
+        if mismatch := self._identity.mismatch(message):
+            self.fail(mismatch)
         for slot, packet, snr_db in bursts:
             for delivery in self._node.receive(packet, slot, snr_db):
                 meta: dict[str, float] = {

@@ -1,6 +1,5 @@
-"""Streams the samples of a .cf32 file, a SigMF pair or a SigMF archive, in bounded memory."""
+"""Streams a file of raw samples, a SigMF pair or a SigMF archive, in bounded memory."""
 
-import logging
 import lzma
 import sys
 import tarfile
@@ -11,18 +10,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import numpy as np
-
-from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.receiver import BATCH_SAMPLES
+from gnuradio.sale.recordings.sample_types import part_by_suffix
 from gnuradio.sale.recordings.sigmf_meta import DATA_SUFFIX, META_SUFFIX, Layout, read_layout
 
 from sale_mac.errors import InputError
 
 _ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _ARCHIVE_ERRORS = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
-
-_log = logging.getLogger("gnuradio.sale")
+_PIECE_BYTES = 2**20
 
 
 class Recording(NamedTuple):
@@ -32,22 +27,12 @@ class Recording(NamedTuple):
     layout: Layout
     size_bytes: int  # 0 for a pipe
 
-    @property
-    def sample_bytes(self) -> int:
-        return 2 * self.layout.part.itemsize
-
-    def pieces(self) -> Iterator[Samples]:
-        """Yield the samples, unscaled: the receiver minds neither gain nor DC."""
-        for skipped in range(0, self.layout.header_bytes, BATCH_SAMPLES):
-            self.file.read(min(self.layout.header_bytes - skipped, BATCH_SAMPLES))
-        while data := self.file.read(BATCH_SAMPLES * self.sample_bytes):
-            count, spare = divmod(len(data), self.sample_bytes)
-            if spare:
-                _log.warning("The recording ends in part of a sample, which is left out.")
-            parts = np.frombuffer(data, self.layout.part, 2 * count)
-            with np.errstate(all="ignore"):
-                floats = parts.astype(np.float32, copy=False)
-            yield floats.view(np.complex64)
+    def pieces(self) -> Iterator[bytes]:
+        """Yield the samples' bytes. Each piece but the last holds whole samples of any type."""
+        for skipped in range(0, self.layout.header_bytes, _PIECE_BYTES):
+            self.file.read(min(self.layout.header_bytes - skipped, _PIECE_BYTES))
+        while data := self.file.read(_PIECE_BYTES):
+            yield data
 
 
 @contextmanager
@@ -67,7 +52,8 @@ def _open(path: Path, stack: ExitStack) -> Recording:
         return Recording(sys.stdin.buffer, Layout(), 0)
     if path.name.endswith(_ARCHIVE_SUFFIXES):
         return _open_archive(_read(path, stack), path.suffix == ".zip", stack)
-    layout = Layout()
+    part = part_by_suffix(path)
+    layout = Layout() if part is None else Layout(part, typed_by_suffix=True)
     is_half_of_pair = path.suffix in (META_SUFFIX, DATA_SUFFIX)
     stem = path.with_suffix("") if is_half_of_pair else path
     meta = Path(f"{stem}{META_SUFFIX}")

@@ -1,10 +1,14 @@
 """The part of SigMF's metadata that says how to read the samples. See https://sigmf.org."""
 
 import json
+import logging
 import re
-from typing import IO, Any, NamedTuple
+from contextlib import suppress
+from typing import IO, NamedTuple
 
 import numpy as np
+
+from gnuradio.sale.recordings.sample_types import CF32, Part
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
@@ -15,13 +19,17 @@ DATA_SUFFIX = ".sigmf-data"
 _MAX_META_BYTES = 64 * 2**20
 _DATATYPE = re.compile(r"c(?:(f32|f64|i32|i16|u32|u16)_([lb])e|(i8|u8)(?:_[lb]e)?)")
 
+_log = logging.getLogger("gnuradio.sale")
+
 
 class Layout(NamedTuple):
     """How samples lie in a file. The defaults are a plain .cf32 file."""
 
-    part: np.dtype[Any] = np.dtype("<f4")  # of I, and of Q
+    part: Part = CF32
     header_bytes: int = 0
     dataset: str | None = None  # the file's name, if it is not the usual one
+    sample_rate: float | None = None
+    typed_by_suffix: bool = False
 
 
 def read_layout(file: IO[bytes]) -> Layout:
@@ -48,7 +56,7 @@ def read_layout(file: IO[bytes]) -> Layout:
     dataset = fields.get("core:dataset")
     if dataset is not None and not (isinstance(dataset, str) and re.fullmatch(r"[^/\0]+", dataset)):
         raise InputError(f"`core:dataset` must name a file beside the metadata, not {dataset!r}")
-    return Layout(_part_type(datatype), headers[0], dataset)
+    return Layout(_part_type(datatype), headers[0], dataset, _rate(fields.get("core:sample_rate")))
 
 
 def describe(sample_rate: float, description: str) -> str:
@@ -64,7 +72,18 @@ def describe(sample_rate: float, description: str) -> str:
     return json.dumps(meta, indent=2) + "\n"
 
 
-def _part_type(datatype: object) -> np.dtype[Any]:
+def _rate(stated: object) -> float | None:
+    """The rate is optional, and samples at two per symbol decode without it."""
+    if stated is None:
+        return None
+    with suppress(ValueError):
+        if 1 <= (rate := float(str(stated))) <= 1e11:
+            return rate
+    _log.warning("`core:sample_rate` is no rate in Hz, and is passed over: %.40r", stated)
+    return None
+
+
+def _part_type(datatype: object) -> Part:
     match = _DATATYPE.fullmatch(str(datatype))
     if not match:
         raise InputError(f"the samples must be complex, such as cf32_le or ci16_le: {datatype!r}")

@@ -34,7 +34,7 @@ class NetworkRun:
         self.settings = RunSettings(events=events, **options)
         self.world = make_world(graph, self.settings)
         self.config = {"topology": source, **self.settings.as_config()}
-        self.files = [source, events_file, self.settings.key_file]
+        self.files = [source, events_file, self.settings.key_file, self.settings.noise_trace]
         """The paths that no further output may overwrite."""
         self._trace_file = trace_file
         if trace_file:

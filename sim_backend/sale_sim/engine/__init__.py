@@ -1,10 +1,13 @@
 """Runs a network frame by frame.
 
-settings                         `RunSettings`
+air_settings, settings           `SinrSettings`, `RunSettings`
+chance, modem_curves, noise      hashed draws, what the modem needs, and what it is up against
+links, propagation, site         `Links`, and `Site`: the power on every path
 events, event_file, world        `World`: the graph, as events change it
-channel                          `CollisionChannel`: who hears what
+channel, sinr_channel            `CollisionChannel`, `SinrChannel`: who hears what
 packet_channel                   `PacketChannel`: the same, for whole packets
 header_network, packet_network   `HeaderNetwork`, `PacketNetwork`: nodes in this process
 second_half, snapshot, settling  `SecondHalf`, `Snapshot`, `Settling`: what is measured
+link_throughput                  `LinkThroughput`: what arrives over usable links
 run                              `run`: drives any `Network`, and sums the run up
 """

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sale_mac.draws import happens, stream_keys
 from sale_mac.errors import InputError
-from sale_sim.engine.world import Links
+from sale_sim.engine.links import Links
 
 MAX_USER_SLOTS = 20_000_000
 """Users times slots in a frame, which bounds the memory that a frame takes."""
@@ -29,19 +29,27 @@ class Outcome(NamedTuple):
     """Its link, as a position in the data of the links' matrix."""
     sent: NDArray[np.intp]
     """For each node, the slots in which it sent."""
+    listened: NDArray[np.intp]
+    """Those in which it was silent, and could have told a burst."""
     idle: NDArray[np.intp]
-    """Those in which neither it nor any neighbour sent."""
+    """Those of them in which it sensed none."""
     alone: NDArray[np.intp]
     """Those in which it sent and no neighbour did."""
+    sinrs_db: NDArray[np.float64] | None = None
+    """For each packet that got through, on a channel that knows powers."""
+
+
+def check_frame(users: int, frame_slots: int) -> None:
+    if users * frame_slots > MAX_USER_SLOTS:
+        most = MAX_USER_SLOTS // users
+        raise InputError(f"with this many users, a frame may have at most {most} slots")
 
 
 class CollisionChannel:
     """Works out who hears what, for many slots at once."""
 
     def __init__(self, addresses: Sequence[int], frame_slots: int, seed: int) -> None:
-        if len(addresses) * frame_slots > MAX_USER_SLOTS:
-            most = MAX_USER_SLOTS // len(addresses)
-            raise InputError(f"with this many users, a frame may have at most {most} slots")
+        check_frame(len(addresses), frame_slots)
         self._loss_keys = stream_keys("loss", seed, addresses)
         self._links: Links | None = None
         self._weights = sparse.csr_matrix((0, 0))
@@ -63,7 +71,8 @@ class CollisionChannel:
         quiet = sums == 0
         alone = np.count_nonzero(quiet & sending, axis=1)
         idle = np.count_nonzero(quiet, axis=1) - alone
-        return Outcome(receivers, offsets, used, np.count_nonzero(sending, axis=1), idle, alone)
+        sent = np.count_nonzero(sending, axis=1)
+        return Outcome(receivers, offsets, used, sent, sending.shape[1] - sent, idle, alone)
 
 
 def _weigh(matrix: sparse.csr_matrix) -> sparse.csr_matrix:

@@ -14,9 +14,10 @@ from sale_mac.header import quantise
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import Decision, FrameReport, Policy
 from sale_sim.analysis import interference_matrix
-from sale_sim.engine.channel import CollisionChannel, Outcome
+from sale_sim.engine.channel import Outcome
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.sinr_channel import open_channel
 from sale_sim.engine.world import Turnover, World
 
 _ABSENT = Decision(0.0)
@@ -36,7 +37,7 @@ class HeaderNetwork:
         addresses = np.array(world.addresses)[self._order].tolist()
         self._place_of = {address: place for place, address in enumerate(addresses)}
         self._world_links = self._links = world.links
-        self._channel = CollisionChannel(addresses, settings.frame_slots, settings.seed)
+        self._channel = open_channel(world, addresses, settings.frame_slots, settings.seed)
         self._draws = SlotDraws(settings.seed, addresses)
         self._policies: list[Policy | None] = [None] * len(addresses)
         self._decisions = [_ABSENT] * len(addresses)
@@ -51,12 +52,13 @@ class HeaderNetwork:
         maps = [decision.access_probability for decision in self._decisions]
         sending = self._draws.sending(first_slot, slots, maps)
         outcome = self._channel.resolve(self._links, first_slot, sending)
+        world.received += self._links.by_sender(outcome.links)[self._places]
         self._update_policies(outcome)
         decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
         return FrameResult(decisions, outcome.alone[self._places])
 
     def _update_policies(self, outcome: Outcome) -> None:
-        matrix, slots = self._links.matrix, self._settings.frame_slots
+        matrix = self._links.matrix
         heard = np.full(matrix.nnz, self._settings.perfect_exchange)
         heard[outcome.links] = True
         heard_links = np.flatnonzero(heard)
@@ -68,12 +70,13 @@ class HeaderNetwork:
             self._decisions,
             counts.tolist(),
             outcome.sent.tolist(),
+            outcome.listened.tolist(),
             outcome.idle.tolist(),
             strict=True,
         )
-        for place, (policy, old, count, sent, idle) in enumerate(columns):
+        for place, (policy, old, count, sent, listened, idle) in enumerate(columns):
             if policy:
-                report = FrameReport(old, dict(islice(arrivals, count)), sent, slots - sent, idle)
+                report = FrameReport(old, dict(islice(arrivals, count)), sent, listened, idle)
                 if (new := policy.update(report)) != old:
                     self._adopt(place, new)
 

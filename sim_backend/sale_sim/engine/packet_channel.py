@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sale_sim.engine.channel import CollisionChannel
+from sale_sim.engine.sinr_channel import open_channel
 from sale_sim.engine.world import World
 
 Bursts = Sequence[tuple[int, bytes]]
@@ -22,11 +22,11 @@ class Reception(NamedTuple):
 
 
 class PacketChannel:
-    """Carries bytes over the collision channel, and never looks inside them."""
+    """Carries bytes over the world's channel, and never looks inside them."""
 
     def __init__(self, world: World, frame_slots: int, seed: int) -> None:
         self._world = world
-        self._channel = CollisionChannel(world.addresses, frame_slots, seed)
+        self._channel = open_channel(world, world.addresses, frame_slots, seed)
 
     def carry(
         self, first_slot: int, count: int, sent: Mapping[int, Bursts]
@@ -42,11 +42,12 @@ class PacketChannel:
                     sending[index, slot - first_slot] = True
                     on_air[index, slot - first_slot] = (slot, packet)
         outcome = self._channel.resolve(world.links, first_slot, sending)
+        world.received += world.links.by_sender(outcome.links)
         senders = world.links.matrix.indices[outcome.links].tolist()
         cells = zip(senders, outcome.offsets.tolist(), strict=True)
         arrivals = [on_air[cell] for cell in cells]
         bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
-        listened, idle = (count - outcome.sent).tolist(), outcome.idle.tolist()
+        listened, idle = outcome.listened.tolist(), outcome.idle.tolist()
         receptions = {}
         for address in sent:
             index = world.index[address]

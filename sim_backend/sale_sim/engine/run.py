@@ -13,9 +13,11 @@ from sale_mac.policies.interface import Decision
 from sale_mac.version import __version__
 from sale_sim import analysis
 from sale_sim.engine.events import parse_events
+from sale_sim.engine.link_throughput import LinkThroughput, overall
 from sale_sim.engine.second_half import SecondHalf
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.settling import Settling
+from sale_sim.engine.site import Site
 from sale_sim.engine.snapshot import Snapshot
 from sale_sim.engine.world import Turnover, World
 
@@ -42,19 +44,22 @@ class Network(Protocol):
 
 
 def make_world(topology: nx.Graph, settings: RunSettings) -> World:
-    return World(topology, parse_events(settings.events, topology, settings.frames), settings.loss)
+    events = parse_events(settings.events, topology, settings.frames)
+    site = Site(topology, settings) if settings.air == "sinr" else None
+    return World(topology, events, settings.loss, site)
 
 
 def run(
     world: World, network: Network, settings: RunSettings, on_frame: Observer | None = None
 ) -> Summary:
-    alone = SecondHalf(world, settings)
+    alone, carried = SecondHalf(world, settings), LinkThroughput(world, settings)
     with closing(Settling(world, settings)) as settling, _collector_paused():
         while True:
             result = network.run_frame(world.advance())
             snapshot = Snapshot(world, result.decisions)
             settling.observe(snapshot)
             alone.add(result.alone)
+            carried.add_frame()
             if on_frame:
                 on_frame(snapshot)
             if world.frame == settings.frames:
@@ -62,6 +67,7 @@ def run(
             if world.frame % _COLLECT_EVERY_FRAMES == 0:
                 gc.collect(0)
         measured = alone.per_slot()[snapshot.indices]
+        nodes = _describe_nodes(world, snapshot, measured, carried.per_node())
         return {
             "format": SUMMARY_FORMAT,
             "version": __version__,
@@ -69,10 +75,11 @@ def run(
             "frames": settings.frames,
             "converged_frame": settling.converged_frame(),
             "total_throughput": float(snapshot.throughputs.sum()),
+            **overall(node["link_throughput"] for node in nodes),
             "jain": analysis.jain_index(snapshot.matrix, snapshot.maps),
             "pareto_distance": analysis.pareto_distance(snapshot.matrix, snapshot.maps),
             "events": settling.recoveries(),
-            "nodes": _describe_nodes(world.graph, snapshot, measured),
+            "nodes": nodes,
         }
 
 
@@ -108,11 +115,12 @@ def node_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
 
 
 def _describe_nodes(
-    graph: nx.Graph, snapshot: Snapshot, measured: NDArray[np.float64]
+    world: World, snapshot: Snapshot, measured: NDArray[np.float64], carried: list[float | None]
 ) -> list[dict[str, Any]]:
-    rows = node_rows(snapshot)
+    graph, rows = world.graph, node_rows(snapshot)
     for row, measured_throughput in zip(rows, measured.tolist(), strict=True):
         row["measured_throughput"] = measured_throughput
+        row["link_throughput"] = carried[world.index[row["id"]]]
         if "name" in graph.nodes[row["id"]]:
             row["name"] = graph.nodes[row["id"]]["name"]
     return rows

@@ -16,7 +16,7 @@ class SecondHalf:
         self._counts = np.zeros(len(world.addresses))
         self._slots = np.zeros(len(world.addresses), dtype=np.intp)
 
-    def add(self, counts: NDArray[np.intp]) -> None:
+    def add(self, counts: NDArray[np.intp] | NDArray[np.float64]) -> None:
         """Take in the world's current frame, with a count for every address."""
         if self._world.frame == self._settings.frames // 2 + 1:
             self._counts[:] = self._slots[:] = 0

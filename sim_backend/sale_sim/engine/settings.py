@@ -7,13 +7,14 @@ from typing import Any
 from sale_mac.declaration import like, setting
 from sale_mac.errors import InputError
 from sale_mac.settings import MacSettings, StationSettings
+from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.formats.keys import read_key
 
 MAX_FRAMES = 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunSettings(MacSettings):
+class RunSettings(SinrSettings, MacSettings):
     """The MAC's settings for every node, and those of the run. Each is an option of `sale sim`."""
 
     frames: int = setting(200, "the number of frames", "Frames to run.", within=(1, MAX_FRAMES))
@@ -35,9 +36,13 @@ class RunSettings(MacSettings):
         read_key(self.key_file)
         if self.perfect_exchange and self.loss:
             raise InputError("perfect exchange loses no header, so it cannot go with loss")
+        if self.perfect_exchange and self.air == "sinr":
+            raise InputError("perfect exchange needs a graph, so it cannot go with --air sinr")
         if isinstance(self.events, str):
             raise InputError("events must be a list of strings, not one string")
 
     def as_config(self) -> dict[str, Any]:
-        """The `config` of a summary or a trace."""
-        return vars(self) | {"events": list(self.events)}
+        """The `config` of a summary or a trace. A collision run's says nothing of air."""
+        unused = () if self.air == "sinr" else SinrSettings.declared()
+        config = {name: value for name, value in vars(self).items() if name not in unused}
+        return config | {"events": list(self.events)}

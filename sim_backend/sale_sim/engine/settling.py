@@ -92,7 +92,7 @@ class Settling:
     def _is_sound(self, snapshot: Snapshot) -> bool:
         if self._settings.policy != "sale":
             return True
-        if self._world.has_one_way_links:
+        if self._world.site or self._world.has_one_way_links:
             return not snapshot.orphans()
         return not snapshot.faults(self._settings.set_point)
 

@@ -26,7 +26,7 @@ class Snapshot:
         self.decisions = decisions
         self.indices = np.flatnonzero(world.present)
         self._all_addresses = world.addresses
-        self._all_links = world.links.matrix
+        self._all_links = world.neighbours
 
     @cached_property
     def addresses(self) -> list[int]:

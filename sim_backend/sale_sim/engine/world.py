@@ -12,25 +12,9 @@ from scipy import sparse
 
 from sale_sim.analysis import interference_matrix
 from sale_sim.engine.events import Event
+from sale_sim.engine.links import Links
+from sale_sim.engine.site import Site
 from sale_sim.topology.limits import check_degree
-
-
-class Links(NamedTuple):
-    """Who hears whom, and with what loss.
-
-    Rows are receivers and columns senders, in the order of `World.addresses`.
-    """
-
-    matrix: sparse.csr_matrix
-    loss: NDArray[np.float64]
-    """For each entry of the matrix, the chance that a packet with no collision is lost."""
-
-    def reordered(self, order: NDArray[np.intp]) -> "Links":
-        """The same links, with the nodes at these indices in this order."""
-        numbered = self.matrix.copy()
-        numbered.data = np.arange(1, numbered.nnz + 1)
-        numbered = numbered[order][:, order].sorted_indices()
-        return Links(numbered.sign(), self.loss[numbered.data - 1])
 
 
 class Turnover(NamedTuple):
@@ -41,9 +25,16 @@ class Turnover(NamedTuple):
 
 
 class World:
-    """Plays events on a topology, frame by frame."""
+    """Plays events on a topology, frame by frame. With a `site`, its links have powers."""
 
-    def __init__(self, graph: nx.Graph, events: Sequence[Event] = (), loss: float = 0.0) -> None:
+    def __init__(
+        self,
+        graph: nx.Graph,
+        events: Sequence[Event] = (),
+        loss: float = 0.0,
+        site: Site | None = None,
+    ) -> None:
+        self.site = site
         self.graph = graph.copy() if events else graph
         self.events = events
         self.addresses: list[int] = list(graph)
@@ -64,15 +55,22 @@ class World:
         # A node that joins before it has ever left was not there at the start.
         founders = tuple(node for node in graph if first_change.get(node) != "join")
         self._schedule[1].insert(0, Event(1, "join", founders))
-        self.links = Links(sparse.csr_matrix((len(graph), len(graph))), np.zeros(0))
+        self.neighbours = sparse.csr_matrix((len(graph), len(graph)))
+        """A row holds the nodes that its node can decode. With a site, more than those reach it."""
+        self.links = Links(self.neighbours, np.zeros(0), np.zeros(0, dtype=bool))
+        self.usable_links = np.zeros(len(graph), dtype=np.intp)
+        """How many each node sends on."""
+        self.received = np.zeros(len(graph), dtype=np.intp)
+        """Each node's packets that arrived over those in this frame. The channel counts them."""
 
     @property
     def has_one_way_links(self) -> bool:
-        return bool(self._deaf) and (self.links.matrix != self.links.matrix.T).nnz > 0
+        return bool(self._deaf) and (self.neighbours != self.neighbours.T).nnz > 0
 
     def advance(self) -> Turnover:
         """Begin the next frame. `links` becomes a new object if anything changed."""
         self.frame += 1
+        self.received[:] = 0
         events = self._schedule.pop(self.frame, [])
         if not events and not self._moves:
             return Turnover([], [])
@@ -89,7 +87,7 @@ class World:
             else:
                 self._change_link(event)
         self._move_nodes()
-        self.links = self._find_links()
+        self._find_links()
         stopped, started = before & interrupted, self.present & (interrupted | ~before)
         addresses = np.array(self.addresses)
         return Turnover(addresses[stopped].tolist(), addresses[started].tolist())
@@ -99,6 +97,8 @@ class World:
         if event.kind == "loss":
             self._link_losses[one, other] = self._link_losses[other, one] = event.numbers[0]
             return
+        if self.site:
+            self.site.change_link(event)
         self._deaf -= {(one, other), (other, one)}
         if event.kind == "unlink":
             self.graph.remove_edges_from([(one, other)])
@@ -118,11 +118,22 @@ class World:
             near = [other for other, pos in positions if math.dist(pos, positions[node]) <= reach]
             self.graph.remove_edges_from(list(self.graph.edges(node)))
             self.graph.add_edges_from((node, other) for other in near if other != node)
+        if self.site and self._moves:
+            self.site.follow_moves(self.graph, list(self._moves))
         self._moves = {
             node: (frames - 1, goal) for node, (frames, goal) in self._moves.items() if frames > 1
         }
 
-    def _find_links(self) -> Links:
+    def _find_links(self) -> None:
+        links = self.site.links(self.present) if self.site else self._graph_links()
+        loss = np.full(links.matrix.nnz, self._loss, dtype=float)
+        for (receiver, sender), link_loss in self._link_losses.items():
+            loss[self._entry(links.matrix, receiver, sender)] = link_loss
+        self.links = links._replace(loss=loss + links.loss * (1 - loss))
+        self.neighbours = self.site.decodable(links) if self.site else links.matrix
+        self.usable_links = links.by_sender(np.flatnonzero(links.usable))
+
+    def _graph_links(self) -> Links:
         present = sparse.diags(self.present.astype(float))
         matrix = (present @ interference_matrix(self.graph) @ present).tocsr()
         matrix.sort_indices()
@@ -131,10 +142,7 @@ class World:
         for receiver, sender in self._deaf:
             matrix.data[self._entry(matrix, receiver, sender)] = 0
         matrix.eliminate_zeros()
-        loss = np.full(matrix.nnz, self._loss, dtype=float)
-        for (receiver, sender), link_loss in self._link_losses.items():
-            loss[self._entry(matrix, receiver, sender)] = link_loss
-        return Links(matrix, loss)
+        return Links(matrix, np.zeros(matrix.nnz), np.ones(matrix.nnz, dtype=bool))
 
     def _entry(self, matrix: sparse.csr_matrix, receiver: int, sender: int) -> NDArray[np.intp]:
         """Where a link is in the matrix's data: one position, or none."""

@@ -13,13 +13,14 @@ from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 
 from sale_cli.options.declared import options_of
 from sale_cli.options.iq import iq_options, open_recorders, take_iq_settings
-from sale_cli.options.run import event_options
+from sale_cli.options.run import air_options, event_options
 from sale_cli.options.shared import json_option
 from sale_cli.options.topology import topology_argument
 from sale_cli.output.printing import print_json, print_sync, print_table
 from sale_cli.runs import NetworkRun
 from sale_mac.errors import InputError, check_range
 from sale_mac.version import __version__
+from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.engine.run import SUMMARY_FORMAT
 from sale_sim.engine.settings import MAX_FRAMES, RunSettings
 
@@ -32,6 +33,7 @@ _PACKET_SLOT_TIME_S = 0.001
 @options_of(RunSettings, "frames", default=None, help="Frames to run.  [default: until stopped]")
 @options_of(RunSettings, "frame_slots", "seed", "loss")
 @event_options
+@air_options
 @click.option("--realtime", is_flag=True, help="Pace the slots to the wall clock.")
 @options_of(
     IqSettings,
@@ -39,7 +41,7 @@ _PACKET_SLOT_TIME_S = 0.001
     help="A slot, with --realtime or --phy iq.  [default: 0.001; IQ: a tenth more than the burst]",
 )
 @options_of(
-    IqSettings, "packet_bytes", help="IQ: the nodes' packet size, which sets the default slot."
+    IqSettings, "packet_bytes", help="The nodes' packet size. It sets IQ's slot, and SINR's curve."
 )
 @click.option(
     "--exchange-slots",
@@ -106,7 +108,9 @@ def command(
             )
         nodes = serve_channel(server, medium, world, settings, wait_s, endless=frames is None)
 
-    shown = ("topology", "frames", "frame_slots", "seed", "loss", "events")
+    shown = ["topology", "frames", "frame_slots", "seed", "loss", "events"]
+    if world.site:
+        shown += ["packet_bytes", *SinrSettings.declared()]
     config = {key: job.config[key] for key in shown} | (iq.as_config() if iq else {})
     result = {"config": config, "frames": world.frame, "nodes": nodes}
     _print_result(

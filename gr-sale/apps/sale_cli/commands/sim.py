@@ -17,7 +17,7 @@ from sale_sim.load import LoadedNetwork
 @click.command()
 @topology_argument
 @run_options
-@options_of(RunSettings, "perfect_exchange")
+@options_of(RunSettings, "fec", "perfect_exchange")
 @load_options
 def command(as_json: bool, **options: Any) -> None:
     """Run a network in software, with no GNU Radio.

@@ -14,7 +14,6 @@ from sale_cli.options.declared import flag_of, group_options, option_for, option
 from sale_cli.options.shared import given_flags
 from sale_cli.runs import NetworkRun
 from sale_mac.errors import InputError
-from sale_sim.engine.settings import RunSettings
 
 # The help of these two differs from one command to the next.
 _OWN_FLAGS = ("slot_time_s", "packet_bytes")
@@ -22,7 +21,7 @@ _OWN_FLAGS = ("slot_time_s", "packet_bytes")
 iq_options = group_options(
     options_of(Zmq, "phy"),
     *(
-        option_for(name, each, help=f"IQ: {each.help}")
+        option_for(name, each, help=f"IQ{' and SINR' * (name == 'fec')}: {each.help}")
         for name, each in IqSettings.declared().items()
         if name not in _OWN_FLAGS
     ),
@@ -39,16 +38,19 @@ iq_options = group_options(
 def take_iq_settings(options: dict[str, Any]) -> IqSettings | None:
     """Remove the channel's settings from a command's options. None stands for --phy packet."""
     iq = IqSettings.among(options) if options.pop("phy") == "iq" else None
+    shared = ("packet_bytes", "fec") if options["air"] == "sinr" else ("packet_bytes",)
     flags = {
         name: flag_of(name, each)
         for name, each in IqSettings.declared().items()
-        if name in options and name not in RunSettings.declared()
+        if name in options and name not in shared
     }
     for name in flags:
         del options[name]
     for name, flag in (flags | {"records": "--record"}).items():
         if iq is None and name in given_flags():
-            raise InputError(f"{flag} needs --phy iq")
+            raise InputError(f"{flag} needs --phy iq{' or --air sinr' * (name == 'fec')}")
+    if options["air"] == "sinr" and {"snr_db", "snr_spread_db"} & set(given_flags()):
+        raise InputError("with --air sinr the topology sets each link's level, not --snr")
     return iq
 
 

@@ -27,13 +27,16 @@ def print_summary(summary: Mapping[str, Any], as_json: bool) -> None:
         return
     nodes = summary["nodes"]
     print_table(
-        ["node", "role", "parent", "degree", "MAP", "RIM", "throughput", "measured"],
+        ["node", "role", "parent", "degree", "MAP", "RIM", "throughput", "measured", "link"],
         map(_node_cells, nodes[:_MAX_NODES_SHOWN]),
     )
     if len(nodes) > _MAX_NODES_SHOWN:
         click.echo(f"... and {len(nodes) - _MAX_NODES_SHOWN:,} more nodes, which --json lists")
     measured = sum(node["measured_throughput"] for node in nodes)
     click.echo(f"\nTotal throughput    {summary['total_throughput']:.3f} (measured {measured:.3f})")
+    if summary.get("link_throughput") is not None:
+        mean, total = summary["link_throughput"], summary["total_link_throughput"]
+        click.echo(f"Link throughput     {total:.3f} (geometric mean {mean:.4f})")
     click.echo(f"Jain's index        {_figure(summary['jain'])}")
     click.echo(f"Distance to Pareto  {_figure(summary['pareto_distance'])}")
     converged = f"at frame {summary['converged_frame']} of" if summary["converged_frame"] else None
@@ -53,6 +56,7 @@ def _node_cells(node: Mapping[str, Any]) -> list[object]:
         f"{node['rim']:.2f}",
         f"{node['throughput']:.4f}",
         f"{node['measured_throughput']:.4f}",
+        _figure(node.get("link_throughput"), digits=4),
     ]
 
 
@@ -61,8 +65,8 @@ def _event_cells(event: Mapping[str, Any]) -> list[object]:
     return [event["event"], "not seen" if frames is None else f"{frames} frames"]
 
 
-def _figure(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"
+def _figure(value: float | None, digits: int = 3) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"
 
 
 def _printable(cell: object) -> str:

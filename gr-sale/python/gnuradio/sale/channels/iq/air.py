@@ -16,6 +16,7 @@ from gnuradio.sale.phy.dsp import Samples, keep_freed_memory, phasor, tone
 from gnuradio.sale.phy.modulator import SYMBOL_ENERGY
 
 from sale_mac.sync import NS_PER_S
+from sale_sim.engine.site import Site
 
 NOISE_POWER = 1e-4
 _MAX_UPTIME_S = 1000
@@ -55,9 +56,11 @@ class Air:
     """Works out the samples that each radio hears.
 
     Radios send timed bursts. Each hears the sum of its neighbours', unless it is sending.
+    A `site` adds its fading and the ups and downs of its noise.
     """
 
-    def __init__(self, settings: IqSettings, seed: int) -> None:
+    def __init__(self, settings: IqSettings, seed: int, site: Site | None = None) -> None:
+        self._site = site
         self.now = 0
         self.radios: dict[int, Radio] = {}
         self._settings = settings
@@ -95,24 +98,36 @@ class Air:
         radio.bursts.append(Burst(start, end, Waveform(samples)))
         return radio.bursts[-1]
 
-    def hear(self, address: int, losses: Mapping[int, float], until: int) -> Samples:
-        """A radio's samples up to a true time. `losses` has each neighbour's chance of a fade."""
+    def hear(
+        self,
+        address: int,
+        losses: Mapping[int, float],
+        until: int,
+        snrs_db: Mapping[int, float] | None = None,
+    ) -> Samples:
+        """A radio's samples up to a true time.
+
+        `losses` has each neighbour's chance of a dropout, and `snrs_db` any levels that are given.
+        """
         radio = self.radios[address]
         wanted = range(radio.samples_heard, radio.samples_in(self.now, until).stop)
         heard = np.zeros(len(wanted), np.complex64)
         for neighbour, loss in losses.items():
             sender = self.radios[neighbour]
             gain, delay = self._path(address, neighbour)
+            if snrs_db:
+                gain *= _amplitude(snrs_db[neighbour]) / abs(gain)
             for burst in sender.bursts:
                 span = _overlap(wanted, radio.samples_in(burst.start + delay, burst.end + delay))
-                if span and not (loss and self._fades(address, neighbour, burst, loss)):
-                    arriving = _arriving(burst, sender, radio, span, gain, delay)
+                if span and not (loss and self._drops_out(address, neighbour, burst, loss)):
+                    faded = gain * self._fade(address, neighbour, burst)
+                    arriving = _arriving(burst, sender, radio, span, faded, delay)
                     heard[span.start - wanted.start : span.stop - wanted.start] += arriving
         # The antenna switch cuts the receiver off while the radio sends.
         for burst in radio.bursts:
             if span := _overlap(wanted, radio.samples_in(burst.start, burst.end)):
                 heard[span.start - wanted.start : span.stop - wanted.start] = 0
-        heard += _noise(radio.noise, len(wanted))
+        heard += self._noise(radio, wanted)
         radio.samples_heard += len(wanted)
         return heard
 
@@ -129,19 +144,38 @@ class Air:
         if ends not in self._paths:
             settings, rng = self._settings, self._generator(1, *ends)
             snr_db = settings.snr_db + rng.uniform(-1, 1) * settings.snr_spread_db
-            amplitude = math.sqrt(10 ** (snr_db / 10) * NOISE_POWER / SYMBOL_ENERGY)
-            gain = amplitude * complex(np.exp(2j * np.pi * rng.random()))
+            gain = _amplitude(snr_db) * complex(np.exp(2j * np.pi * rng.random()))
             self._paths[ends] = gain, rng.random() * settings.delay_s * settings.samp_rate
         return self._paths[ends]
 
-    def _fades(self, receiver: int, sender: int, burst: Burst, loss: float) -> bool:
+    def _drops_out(self, receiver: int, sender: int, burst: Burst, loss: float) -> bool:
         return self._generator(2, receiver, sender, int(burst.start)).random() < loss
+
+    def _fade(self, receiver: int, sender: int, burst: Burst) -> float:
+        """The factor on one burst's amplitude."""
+        if not (self._site and (spread_db := self._site.settings.fading_db)):
+            return 1.0
+        rng = self._generator(3, receiver, sender, int(burst.start))
+        return math.pow(10, rng.normal(0, spread_db) / 20)
+
+    def _noise(self, radio: Radio, wanted: range) -> Samples:
+        noise = _white_noise(radio.noise, len(wanted))
+        if self._site and self._site.settings.noise_trace:
+            # A stranger keeps to nobody's slots, so each reading lasts a slot of true time.
+            times = radio.switched_on + np.arange(wanted.start, wanted.stop) / radio.clock_rate
+            slots = times // (self._settings.slot_s() * self._settings.samp_rate)
+            noise *= np.sqrt(self._site.noise.during(slots.astype(np.int64))[0], dtype=np.float32)
+        return noise
 
     def _generator(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=purpose))
 
 
-def _noise(rng: np.random.Generator, count: int) -> Samples:
+def _amplitude(snr_db: float) -> float:
+    return math.sqrt(10 ** (snr_db / 10) * NOISE_POWER / SYMBOL_ENERGY)
+
+
+def _white_noise(rng: np.random.Generator, count: int) -> Samples:
     """Box and Muller's method, which takes a third of the time of `standard_normal`."""
     level, turn = rng.random((2, count), np.float32)
     noise: Samples = phasor(turn) * np.sqrt(np.log(1 - level) * np.float32(-NOISE_POWER))

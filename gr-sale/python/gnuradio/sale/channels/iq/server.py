@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from gnuradio.sale.channels.iq.air import Air
 from gnuradio.sale.channels.iq.meter import AirMeter
@@ -25,6 +26,8 @@ _log = logging.getLogger("gnuradio.sale")
 _LEAST_TURNS_IN_FRAME = 3
 _LONGEST_FRAME = 4
 _FURTHEST_BURST_NS = 10 * NS_PER_S
+# A weaker link adds under a hundredth to the noise, and costs as much to work out as any.
+_FAINTEST_DB = -20
 
 
 @dataclass
@@ -62,7 +65,7 @@ class IqServer:
         self._samp_rate = iq.samp_rate
         self._slot_samples = iq.slot_s() * iq.samp_rate
         self._frame_samples = round(settings.frame_slots * self._slot_samples)
-        self._air = Air(iq, settings.seed)
+        self._air = Air(iq, settings.seed, world.site)
         self._meter = AirMeter(self._air, iq)
         self._sniffer = sniffer
         self._recorders = recorders or {}
@@ -105,13 +108,13 @@ class IqServer:
         for address, answer in answers.items():
             self._take(address, answer)
 
-        until, neighbours = self._air.now + self._turn_samples, self._neighbours()
-        self._meter.observe(neighbours, until)
+        until = self._air.now + self._turn_samples
+        self._meter.observe(self._neighbours(), until)
         if self._pacer:
             self._pacer.let_pass((until - self._air.now) / self._slot_samples)
         for address in self._progress:
             time_ns = self._air.clock_ns(address)
-            samples = self._air.hear(address, neighbours.get(address, {}), until)
+            samples = self._hear(address, until)
             self._server.send(address, SampleTurn(self._samp_rate, time_ns, samples).encode())
             if recorder := self._recorders.get(address):
                 recorder.write(samples)
@@ -140,14 +143,28 @@ class IqServer:
                         "node %d sent a burst too late or too early; see its lead time", address
                     )
 
-    def _neighbours(self) -> dict[int, dict[int, float]]:
-        """For each node on the air, those that it can hear, each with its link's loss."""
-        world, (matrix, losses) = self._world, self._world.links
-        neighbours = {}
-        for address in self._progress:
-            row = world.index[address]
-            if world.present[row]:
-                entries = range(matrix.indptr[row], matrix.indptr[row + 1])
-                links = ((world.addresses[matrix.indices[at]], losses[at]) for at in entries)
-                neighbours[address] = {one: loss for one, loss in links if one in self._progress}
-        return neighbours
+    def _neighbours(self) -> dict[int, list[int]]:
+        """For each node on the air, those that it can decode."""
+        world = self._world
+        return {
+            address: list(self._row(world.neighbours, address))
+            for address in self._progress
+            if world.present[world.index[address]]
+        }
+
+    def _hear(self, address: int, until: int) -> NDArray[np.complex64]:
+        links, snrs_db = self._world.links, None
+        entries = self._row(links.matrix, address)
+        if links.levels:
+            levels_db = links.levels.snr_db
+            entries = {one: at for one, at in entries.items() if levels_db[at] >= _FAINTEST_DB}
+            snrs_db = {one: float(levels_db[at]) for one, at in entries.items()}
+        losses = {one: links.loss[at] for one, at in entries.items()}
+        return self._air.hear(address, losses, until, snrs_db)
+
+    def _row(self, matrix: sparse.csr_matrix, address: int) -> dict[int, int]:
+        """The nodes on the air that have an entry in a node's row, each with its position."""
+        row, addresses = self._world.index[address], self._world.addresses
+        entries = range(matrix.indptr[row], matrix.indptr[row + 1])
+        senders = {addresses[matrix.indices[at]]: at for at in entries}
+        return {one: at for one, at in senders.items() if one in self._progress}

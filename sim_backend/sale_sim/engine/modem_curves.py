@@ -10,11 +10,11 @@ _HALF, _MOST = math.log(-math.log(0.5)), math.log(-math.log(0.9))
 
 
 def from_db(level_db: ArrayLike) -> NDArray[np.float64]:
-    return np.exp(np.asarray(level_db, dtype=float) * (math.log(10) / 10))
+    return np.asarray(np.exp(np.multiply(level_db, math.log(10) / 10)), dtype=float)
 
 
 def to_db(ratio: ArrayLike) -> NDArray[np.float64]:
-    return 10 * np.log10(np.asarray(ratio, dtype=float))
+    return np.asarray(10 * np.log10(ratio), dtype=float)
 
 
 class Curve(NamedTuple):

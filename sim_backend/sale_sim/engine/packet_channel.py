@@ -19,6 +19,8 @@ class Reception(NamedTuple):
     bursts: Bursts
     listened: int
     idle: int
+    snrs_db: Sequence[float] = ()
+    """The SINR of each packet, on a channel that knows powers."""
 
 
 class PacketChannel:
@@ -48,9 +50,12 @@ class PacketChannel:
         arrivals = [on_air[cell] for cell in cells]
         bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
         listened, idle = outcome.listened.tolist(), outcome.idle.tolist()
+        sinrs_db = [] if outcome.sinrs_db is None else outcome.sinrs_db.tolist()
         receptions = {}
         for address in sent:
             index = world.index[address]
-            heard = arrivals[bounds[index] : bounds[index + 1]]
-            receptions[address] = Reception(heard, listened[index], idle[index])
+            heard = slice(bounds[index], bounds[index + 1])
+            receptions[address] = Reception(
+                arrivals[heard], listened[index], idle[index], sinrs_db[heard]
+            )
         return receptions, outcome.alone

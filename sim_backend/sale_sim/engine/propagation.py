@@ -120,7 +120,7 @@ def _far_field(points: NDArray[np.float64], reach: float, exponent: float) -> ND
         distances = cdist(points[start : start + 100], sample)
         gains = np.maximum(distances, reach) ** -exponent
         sums.append(gains.sum(axis=1, where=distances > reach))
-    return np.concatenate(sums) * (len(points) / len(sample))
+    return np.asarray(np.concatenate(sums) * (len(points) / len(sample)), dtype=float)
 
 
 def mean_gain(spread_db: float) -> float:

@@ -5,9 +5,9 @@ neighbour that it may follow, and always outranks it. Each frame, `Election` wor
 have happened, and `_TRANSITIONS` says where they lead.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from sale_mac.header import MAX_DEGREE_FIELD
 from sale_mac.policies.interface import FrameReport, Role
@@ -102,14 +102,26 @@ class Standing(NamedTuple):
     busy_band: bool = False
 
 
+class Contenders(Protocol):
+    """The neighbours that take part in an election. `NeighbourTable` explains each member."""
+
+    @property
+    def neighbours(self) -> Mapping[int, Neighbour]: ...
+    @property
+    def reshaped(self) -> bool: ...
+    @property
+    def redeclared(self) -> bool: ...
+    def maps(self) -> Sequence[float]: ...
+
+
 class Election:
     """Finds a node's standing by discovery, the preliminary election and leadership validation."""
 
     def __init__(self, address: int, set_point: float = SET_POINT) -> None:
         self._address = address
         self.set_point = set_point
-        self._table = NeighbourTable()
-        self._discovery = Discovery(self._table)
+        self.table = NeighbourTable()
+        self.discovery = Discovery(self.table)
         self._enter(_State.DISCOVERING)
         self._overloaded_frames = 0
         self._frames_over_set_point = 0
@@ -117,10 +129,14 @@ class Election:
         self._elected: Neighbour | None = None
         self._declarers: list[Neighbour] = []
 
+    def contenders(self) -> Contenders:
+        """Asked once a frame, when the table is up to date. Here all neighbours contend."""
+        return self.table
+
     def update(self, report: FrameReport) -> Standing:
-        table, discovery = self._table, self._discovery
         own_map = report.decision.access_probability
-        table.update(report)
+        self.table.update(report)
+        table, discovery = self.contenders(), self.discovery
         was_discovering = discovery.active
         discovering = discovery.update(report)
         maps, busy = table.maps(), discovery.jam.free_share < 1
@@ -132,13 +148,13 @@ class Election:
         if table.reshaped or was_discovering:
             self._fire(_Event.DISCOVERED if was_discovering else _Event.RESHAPED)
             self._overloaded_frames = 0
-            self._find_superiors()
+            self._find_superiors(table)
         elif table.redeclared:
-            self._find_superiors()
+            self._find_superiors(table)
         superior, was_declaring = self._choose_superior(), self._declaring
         self._fire(self._judge(superior, report))
         if self._declaring and not was_declaring:
-            self._find_superiors()
+            self._find_superiors(table)
 
         parent = self._parent = superior if self._role is Role.FOLLOWER else None
         if parent is None:
@@ -153,9 +169,9 @@ class Election:
     def _enter(self, state: _State) -> None:
         self._state, self._role, self._declaring = state, _ROLES[state], state in _DECLARED
 
-    def _find_superiors(self) -> None:
+    def _find_superiors(self, table: Contenders) -> None:
         """List the neighbours that this node may follow."""
-        neighbours = self._table.neighbours.values()
+        neighbours = table.neighbours.values()
         own_seniority = (min(len(neighbours), MAX_DEGREE_FIELD), -self._address)
         seniors = [each for each in neighbours if _seniority(each) > own_seniority]
         self._elected = None if self._declaring else max(seniors, key=_seniority, default=None)

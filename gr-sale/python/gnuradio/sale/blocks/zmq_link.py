@@ -7,6 +7,7 @@ from gnuradio.sale.net.client import LockStepClient
 from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.packet import MAX_PACKET_BYTES
@@ -28,6 +29,8 @@ class zmq_link(MessageBlock):
         frame_slots: int | None = None,
     ) -> None:
         super().__init__("zmq_link")
+        self._identity = Identity("zmq_link", address=address)
+        self._levels_offered = False
         self._client = LockStepClient(
             endpoint,
             address,
@@ -52,12 +55,14 @@ class zmq_link(MessageBlock):
     def _on_turn(self, body: bytes) -> None:
         turn = PacketTurn.decode(body)
         tick = Tick(turn.first_slot, turn.slots, turn.listened, turn.idle, batch=True)
-        self.publish("rx", messages.make_batch(turn.bursts, tick))
+        self._levels_offered = turn.snrs_db is not None
+        batch = messages.make_batch(turn.bursts, tick, turn.snrs_db or ())
+        self.publish("rx", self._identity.stamp("rx", batch))
 
     def _on_batch(self, message: Pmt) -> None:
         bursts, _ = messages.read_bursts(message)
         timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
         if len(timed) < len(bursts) or any(len(packet) > MAX_PACKET_BYTES for _, packet in timed):
             raise MalformedMessage(f"a packet needs a slot, and at most {MAX_PACKET_BYTES} bytes")
-        if not self._client.answer(encode_bursts(timed)):
+        if not self._client.answer(encode_bursts(timed, () if self._levels_offered else None)):
             raise MalformedMessage("the channel takes one batch for each tick")

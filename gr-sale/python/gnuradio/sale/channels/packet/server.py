@@ -1,4 +1,4 @@
-"""The collision channel, served over ZMQ."""
+"""The collision or the SINR channel, served over ZMQ."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.channels.pacer import Pacer
-from gnuradio.sale.channels.packet.turns import MAX_EXCHANGE_SLOTS, PacketTurn, decode_bursts
+from gnuradio.sale.channels.packet.turns import MAX_EXCHANGE_SLOTS, PacketTurn, decode_with_levels
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
 
@@ -22,7 +22,7 @@ Sniffer = Callable[[Mapping[int, Bursts]], None]
 
 
 class PacketServer:
-    """Serves the collision channel to the nodes of a lock step.
+    """Serves the world's channel to the nodes of a lock step.
 
     By default a frame is one exchange, or, when paced, as many as keep each within 10 ms.
     """
@@ -69,8 +69,12 @@ class PacketServer:
         server = self._server
         for address in server.newcomers():
             slots = server.shortest_frame(count)
-            server.send(address, PacketTurn(first_slot + count - slots, slots).encode())
-        sent = {address: self._read(answer) for address, answer in server.collect().items()}
+            offer = () if self._world.site else None
+            server.send(
+                address, PacketTurn(first_slot + count - slots, slots, snrs_db=offer).encode()
+            )
+        answers = {address: self._read(answer) for address, answer in server.collect().items()}
+        sent = {address: bursts for address, (bursts, _) in answers.items()}
         if self._sniffer:
             self._sniffer(sent)
         receptions, alone = self._channel.carry(first_slot, count, sent)
@@ -78,12 +82,16 @@ class PacketServer:
             self._pacer.let_pass(count)
         next_count = self._next_count = self._count_from(first_slot + count)
         for address, reception in receptions.items():
-            server.send(address, PacketTurn(first_slot + count, next_count, *reception).encode())
+            turn = PacketTurn(first_slot + count, next_count, *reception)
+            _, wants_levels = answers[address]
+            server.send(address, (turn if wants_levels else turn._replace(snrs_db=None)).encode())
         return alone
 
-    def _read(self, answer: bytes) -> Bursts:
+    def _read(self, answer: bytes) -> tuple[Bursts, bool]:
+        """A node's packets, and whether it asks for levels."""
         try:
-            return decode_bursts(answer)
+            bursts, levels = decode_with_levels(answer)
         except BadMessage:
             self._server.bad_messages += 1
-            return []
+            return [], False
+        return bursts, levels is not None

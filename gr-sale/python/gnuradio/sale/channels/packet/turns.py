@@ -1,4 +1,9 @@
-"""The bodies of the packet channel's turns and answers."""
+"""The bodies of the packet channel's turns and answers.
+
+A channel that knows levels ends a node's first turn with an entry in a slot that never comes. A
+node that understands it ends its answer with the same, and the next turn's then holds each packet's
+SNR. An older node takes that first entry for one damaged packet, and is sent no more.
+"""
 
 import struct
 from collections.abc import Sequence
@@ -14,6 +19,9 @@ MAX_EXCHANGE_SLOTS = 1000
 _TURN = struct.Struct(">QHHH")
 _BURST = struct.Struct(">QH")
 _MAX_SLOT = 2**62
+_LEVELS_SLOT = _MAX_SLOT
+_LEVEL = struct.Struct(">d")
+_MOST_SNR_DB = 1000
 
 
 class PacketTurn(NamedTuple):
@@ -24,10 +32,12 @@ class PacketTurn(NamedTuple):
     bursts: Sequence[tuple[int, bytes]] = ()
     listened: int = 0
     idle: int = 0
+    snrs_db: Sequence[float] | None = None
+    """One for each packet. None if the turn says nothing of levels."""
 
     def encode(self) -> bytes:
         fields = _TURN.pack(self.first_slot, self.slots, self.listened, self.idle)
-        return fields + encode_bursts(self.bursts)
+        return fields + encode_bursts(self.bursts, self.snrs_db)
 
     @classmethod
     def decode(cls, data: bytes) -> "PacketTurn":
@@ -36,11 +46,32 @@ class PacketTurn(NamedTuple):
         first_slot, slots, listened, idle = _TURN.unpack_from(data)
         if first_slot > _MAX_SLOT or slots > MAX_EXCHANGE_SLOTS or idle > listened:
             raise BadMessage("a turn's numbers are out of range")
-        return cls(first_slot, slots, decode_bursts(data[_TURN.size :]), listened, idle)
+        bursts, snrs_db = decode_with_levels(data[_TURN.size :])
+        if snrs_db and len(snrs_db) != len(bursts):
+            raise BadMessage("a turn needs a level for each packet, or none")
+        return cls(first_slot, slots, bursts, listened, idle, snrs_db)
 
 
-def encode_bursts(bursts: Sequence[tuple[int, bytes]]) -> bytes:
+def encode_bursts(
+    bursts: Sequence[tuple[int, bytes]], snrs_db: Sequence[float] | None = None
+) -> bytes:
+    if snrs_db is not None:
+        bursts = [*bursts, (_LEVELS_SLOT, b"".join(map(_LEVEL.pack, snrs_db)))]
     return b"".join(_BURST.pack(slot, len(packet)) + packet for slot, packet in bursts)
+
+
+def decode_with_levels(data: bytes) -> tuple[list[tuple[int, bytes]], list[float] | None]:
+    """The packets, and the SNRs in any entry for levels."""
+    bursts = decode_bursts(data)
+    if not bursts or bursts[-1][0] != _LEVELS_SLOT:
+        return bursts, None
+    _, levels = bursts.pop()
+    if len(levels) % _LEVEL.size:
+        raise BadMessage("the levels were cut short")
+    snrs_db = [snr_db for (snr_db,) in _LEVEL.iter_unpack(levels)]
+    if not all(abs(snr_db) <= _MOST_SNR_DB for snr_db in snrs_db):
+        raise BadMessage("a level is out of range")
+    return bursts, snrs_db
 
 
 def decode_bursts(data: bytes) -> list[tuple[int, bytes]]:
@@ -48,11 +79,13 @@ def decode_bursts(data: bytes) -> list[tuple[int, bytes]]:
     end = 0
     while end < len(data):
         start = end + _BURST.size
-        if start > len(data) or len(bursts) == MAX_EXCHANGE_SLOTS:
+        if start > len(data) or len(bursts) > MAX_EXCHANGE_SLOTS:
             raise BadMessage("bytes are left over after the packets")
         slot, length = _BURST.unpack_from(data, end)
         end = start + length
         if end > len(data) or length > MAX_PACKET_BYTES or slot > _MAX_SLOT:
             raise BadMessage("a packet's slot or length is out of range")
+        if len(bursts) == MAX_EXCHANGE_SLOTS and slot != _LEVELS_SLOT:
+            raise BadMessage("there are more packets than slots")
         bursts.append((slot, data[start:end]))
     return bursts

@@ -1,6 +1,6 @@
 """An IP interface on the MAC's app ports."""
 
-from gnuradio.sale.host.port_block import Device, PortBlock
+from gnuradio.sale.host.port_block import Device, Pdus, PortBlock
 from gnuradio.sale.host.subnet import Subnet, destination_of
 from gnuradio.sale.host.tun import open_tun
 
@@ -16,12 +16,12 @@ class tun_interface(PortBlock):
     def open_device(self) -> Device:
         return open_tun(self._interface_name, self._subnet.interface)
 
-    def meta_for(self, payload: bytes) -> dict[str, int] | None:
-        address = destination_of(payload)
+    def pdus_for(self, datagram: bytes) -> Pdus:
+        address = destination_of(datagram)
         if address is None:  # Linux tries IPv6 on every new interface, which is not worth a word.
-            return None
+            return []
         node = self._subnet.node_for(address)
         if node is None:
             self.count_undeliverable(f"{address} is not one hop from {self._subnet.interface}")
-            return None
-        return {"destination": node}
+            return []
+        return [(datagram, {"destination": node})]

@@ -2,8 +2,9 @@
 
 import socket
 from dataclasses import dataclass
+from typing import Any
 
-from gnuradio.sale.host.port_block import Device, PortBlock
+from gnuradio.sale.host.port_block import Device, Pdus, PortBlock
 from gnuradio.sale.host.settings import HostSettings
 from gnuradio.sale.runtime.parameters import checked_by
 
@@ -48,9 +49,9 @@ class udp_port(PortBlock):
             raise SaleError(f"cannot open UDP port {self._in_port}: {error.strerror}") from None
         return udp
 
-    def meta_for(self, payload: bytes) -> dict[str, int] | None:
-        return {} if self._in_port else None
+    def pdus_for(self, datagram: bytes) -> Pdus:
+        return [(datagram, {})] if self._in_port else []
 
-    def write(self, device: Device, payload: bytes) -> None:
+    def write(self, device: Device, payload: bytes, meta: dict[str, Any]) -> None:
         if self._out_port and isinstance(device, socket.socket):
             device.sendto(payload, (_LOOPBACK, self._out_port))

@@ -7,6 +7,7 @@ import socket
 import threading
 import time
 from functools import partial
+from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt
@@ -25,6 +26,8 @@ _LARGEST_DATAGRAM_BYTES = 65536
 _CHECK_STOP_EVERY_MS = 100
 
 Device = io.FileIO | socket.socket
+Pdus = list[tuple[bytes, dict[str, int]]]
+"""Payloads, each with its metadata."""
 
 
 class PortBlock(MessageBlock):
@@ -51,11 +54,11 @@ class PortBlock(MessageBlock):
         """A descriptor that never blocks, and reads a datagram at a time."""
         raise NotImplementedError
 
-    def meta_for(self, payload: bytes) -> dict[str, int] | None:
-        """The metadata of the PDU for a payload that was read, or None to drop it."""
-        return {}
+    def pdus_for(self, datagram: bytes) -> Pdus:
+        """What to send for a datagram that was read."""
+        raise NotImplementedError
 
-    def write(self, device: Device, payload: bytes) -> None:
+    def write(self, device: Device, payload: bytes, meta: dict[str, Any]) -> None:
         os.write(device.fileno(), payload)
 
     def count_undeliverable(self, reason: str) -> None:
@@ -83,11 +86,11 @@ class PortBlock(MessageBlock):
         return True
 
     def _on_pdu(self, message: Pmt) -> None:
-        payload, _ = messages.read_pdu(message)
+        payload, meta = messages.read_pdu(message)
         with self._writing:
             try:
                 if self._device:
-                    self.write(self._device, payload)
+                    self.write(self._device, payload, meta)
             except OSError as error:
                 self.count_undeliverable(f"the host refused it: {error.strerror}")
 
@@ -106,8 +109,8 @@ class PortBlock(MessageBlock):
     def _read_burst(self, device: Device) -> None:
         for _ in range(_BURST):
             try:
-                payload = os.read(device.fileno(), _LARGEST_DATAGRAM_BYTES)
+                datagram = os.read(device.fileno(), _LARGEST_DATAGRAM_BYTES)
             except BlockingIOError:
                 return
-            if (meta := self.meta_for(payload)) is not None:
+            for payload, meta in self.pdus_for(datagram):
                 self.publish("out", messages.make_pdu(payload, meta))

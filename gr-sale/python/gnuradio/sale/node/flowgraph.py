@@ -51,7 +51,7 @@ class NodeFlowgraph(gr.top_block):
             self.msg_connect(radio, "status", mac, "status")
         self._blocks.append(tap := StatisticsTap(self._on_statistics))
         self.msg_connect(mac, "stats", tap, "stats")
-        self._blocks += connect_host(self, mac, (phy, "rx"), settings.host, settings.curve_key_file)
+        self._blocks += connect_host(self, mac, (phy, "rx"), settings)
 
     @property
     def statistics(self) -> Statistics:

@@ -3,19 +3,15 @@
 from typing import Any
 
 from gnuradio import gr, sale
-from gnuradio.sale.host.settings import HostSettings
+from gnuradio.sale.node.settings import NodeSettings
 
 
 def connect_host(
-    flowgraph: gr.top_block,
-    mac: Any,
-    heard: tuple[Any, str],
-    settings: HostSettings,
-    curve_key_file: str | None = None,
+    flowgraph: gr.top_block, mac: Any, heard: tuple[Any, str], node: NodeSettings
 ) -> list[Any]:
     """`heard` is the block and port that feed the MAC's `phy_in`. Keep the blocks returned."""
-    blocks = []
-    if application := _application(settings):
+    blocks, settings, curve_key_file = [], node.host, node.curve_key_file
+    if application := _application(node):
         flowgraph.msg_connect(application, "out", mac, "app_in")
         flowgraph.msg_connect(mac, "app_out", application, "in")
         blocks.append(application)
@@ -31,7 +27,8 @@ def connect_host(
     return blocks
 
 
-def _application(settings: HostSettings) -> Any:
+def _application(node: NodeSettings) -> Any:
+    settings = node.host
     if settings.tun is not None:
         return sale.tun_interface(name=settings.tun, ip=settings.ip)
     if settings.udp_in or settings.udp_out:

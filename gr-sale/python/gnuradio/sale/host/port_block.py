@@ -86,7 +86,7 @@ class PortBlock(MessageBlock):
         return True
 
     def _on_pdu(self, message: Pmt) -> None:
-        payload, meta = messages.read_pdu(message)
+        payload, meta = messages.read_payload(message)
         with self._writing:
             try:
                 if self._device:

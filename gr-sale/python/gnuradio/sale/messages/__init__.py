@@ -10,6 +10,7 @@ from gnuradio.sale.messages.packets import (
     make_batch,
     make_pdu,
     read_bursts,
+    read_payload,
     read_pdu,
 )
 from gnuradio.sale.messages.values import (
@@ -34,6 +35,7 @@ __all__ = [
     "read_bursts",
     "read_dict",
     "read_entries",
+    "read_payload",
     "read_pdu",
     "to_pmt",
 ]

@@ -46,6 +46,18 @@ def read_pdu(message: Pmt) -> tuple[bytes, dict[str, Any]]:
     return read_bytes(pmt.cdr(message)), read_dict(pmt.car(message))
 
 
+def read_payload(message: Pmt) -> tuple[bytes, dict[str, Any]]:
+    """What a user sends: a PDU, or a string, which stands for its UTF-8 bytes."""
+    meta, data = (pmt.car(message), pmt.cdr(message)) if pmt.is_pair(message) else (None, message)
+    if not pmt.is_symbol(data):
+        return read_pdu(message)
+    try:
+        payload = pmt.symbol_to_string(data).encode()
+    except UnicodeDecodeError as error:  # A block in C++ can put any bytes in a string.
+        payload = error.object
+    return payload, {} if meta is None else read_dict(meta)
+
+
 def make_batch(
     bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None, snrs_db: Sequence[float] = ()
 ) -> Pmt:

@@ -24,6 +24,13 @@ class Cutter:
     def has_data(self) -> bool:
         return bool(self._rest or self.waiting)
 
+    @property
+    def size(self) -> int:
+        """The bytes that are yet to be cut, with a piece's header for each payload."""
+        return (
+            len(self._rest) + sum(map(len, self.waiting)) + PIECE_HEADER_BYTES * len(self.waiting)
+        )
+
     def cut(self, room: int) -> tuple[Piece, ...]:
         """Take as many pieces as fit a segment of `room` bytes."""
         pieces = []

@@ -5,6 +5,7 @@ from collections import Counter, OrderedDict
 from sale_mac.packet import BROADCAST
 from sale_mac.transport.broadcast import BroadcastSender
 from sale_mac.transport.clock import Moment
+from sale_mac.transport.need import Need
 from sale_mac.transport.unicast import UnicastSender
 from sale_mac.transport.wire import Ack, Segment
 
@@ -34,6 +35,18 @@ class Outbox:
     def under_way(self) -> int:
         return sum(sender.queue.started for sender in self.senders.values())
 
+    @property
+    def need(self) -> Need:
+        need = Need.NOTHING
+        for sender in self.senders.values():
+            if (need := sender.need) is Need.DATA:
+                break
+        return need
+
+    @property
+    def backlog_bytes(self) -> int:
+        return sum(sender.backlog_bytes for sender in self.senders.values())
+
     def put(self, destination: int, payload: bytes, now: Moment) -> bool:
         """Queue a payload. False if the queue is full and this destination has its share of it."""
         if self.waiting >= self._queue_limit and not self._push_out_for(destination):
@@ -46,7 +59,7 @@ class Outbox:
 
     def take(self, now: Moment, new_room: int, repeat_room: int) -> tuple[int, Segment | None]:
         """The destination whose turn it is and its segment, if any has one that fits."""
-        turns = sorted(self.senders.items(), key=lambda item: not item[1].is_urgent(now))
+        turns = sorted(self.senders.items(), key=lambda item: _rank(item[1], now))
         for destination, sender in turns:
             self.waiting -= len(sender.queue.waiting)
             segment = None
@@ -71,6 +84,10 @@ class Outbox:
             sender.hear(epoch)
             self._retire_if_done(source)
 
+    def note_packet(self, source: int, now: Moment) -> None:
+        if isinstance(sender := self.senders.get(source), UnicastSender):
+            sender.note_packet(now)
+
     def acknowledge(self, source: int, ack: Ack, now: Moment) -> None:
         """Pass on an acknowledgement that `source` sent to this node."""
         if isinstance(sender := self.senders.get(source), UnicastSender):
@@ -83,7 +100,7 @@ class Outbox:
     def _new_sender(self, destination: int, now: Moment) -> _Sender:
         first_number = self._next_numbers.pop(destination, 0)
         if destination == BROADCAST:
-            return BroadcastSender(first_number, self._queue_limit // 2, self._counts)
+            return BroadcastSender(first_number, self._queue_limit // 2, now, self._counts)
         sender = UnicastSender(first_number, self._window, self._patience, now, self._counts)
         sender.in_doubt = destination in self._in_doubt
         self._in_doubt.discard(destination)
@@ -110,3 +127,10 @@ class Outbox:
         self.waiting -= 1
         self._counts["dropped_queue_full"] += 1
         return True
+
+
+def _rank(sender: _Sender, now: Moment) -> int:
+    """Urgent senders come first. Then broadcast, whose every copy counts, then repeats on spec."""
+    if sender.is_urgent(now):
+        return 0
+    return 1 if isinstance(sender, BroadcastSender) else 2

@@ -8,6 +8,7 @@ from sale_mac.errors import check_range
 from sale_mac.packet import BROADCAST
 from sale_mac.transport import wire
 from sale_mac.transport.clock import Moment
+from sale_mac.transport.need import Need
 from sale_mac.transport.outbox import Outbox
 from sale_mac.transport.receiver import BroadcastReceiver, UnicastReceiver
 from sale_mac.transport.receiver_table import ReceiverTable
@@ -19,6 +20,8 @@ DEFAULT_PATIENCE_SLOTS = 5000
 RETRY_LIMIT = 128
 
 _ACK_COPIES = 8
+# The rest of the copies ride in packets that are sent anyway.
+_ACK_COPIES_WORTH_A_PACKET = 2
 _MAX_PACKETS_WITHOUT_ACKS = 2
 
 DROP_REASONS = (
@@ -51,7 +54,7 @@ class Delivery(NamedTuple):
 
 
 class Transport:
-    """One node's queue, fragmentation and acknowledgements. It never asks for a slot of its own.
+    """One node's queue, fragmentation and acknowledgements. It fills the slots that it is given.
 
     `patience_slots` must be several times the number of slots that are planned at once.
     """
@@ -95,6 +98,20 @@ class Transport:
         self._counts[reason] += 1
         return False
 
+    @property
+    def need(self) -> Need:
+        """What the next packet would be good for."""
+        if need := self._outbox.need:
+            return need
+        owed = (copies for _, copies in self._owed_acks.values())
+        fresh = max(owed, default=0) > _ACK_COPIES - _ACK_COPIES_WORTH_A_PACKET
+        return Need.FOLLOW_UP if fresh else Need.NOTHING
+
+    @property
+    def backlog_packets(self) -> float:
+        """How many packets the waiting data would fill, if none were lost."""
+        return self._outbox.backlog_bytes / (self._room - wire.SEGMENT_HEADER_BYTES)
+
     def fill(self, slot: int) -> tuple[int, bytes]:
         """The destination and body of the packet that goes out in `slot`."""
         self._slot = slot
@@ -107,9 +124,11 @@ class Transport:
         acks_can_wait = self._packets_without_acks < _MAX_PACKETS_WITHOUT_ACKS
         repeat_room = self._room if acks_can_wait else spare
         destination, segment = self._outbox.take(self._now, spare, repeat_room)
-        if segment is not None and wire.segment_size(segment.pieces) > spare:
-            self._packets_without_acks += 1
-            return destination, wire.encode([], segment)
+        excess = wire.segment_size(segment.pieces) - spare if segment else 0
+        while excess > 0:
+            excess -= acks.pop().size
+        crowded_out = bool(self._owed_acks) and not acks
+        self._packets_without_acks = self._packets_without_acks + 1 if crowded_out else 0
         self._note_sent(acks)
         return destination, wire.encode(acks, segment)
 
@@ -121,6 +140,9 @@ class Transport:
             self._outbox.hear(source, epoch)
             if source in self._owed_acks and self._owed_acks[source][0].epoch != epoch:
                 del self._owed_acks[source]  # the new life may have the old one's tag
+        # Slots are planned ahead, so the later of the two is nearer to when this can be acted on.
+        heard_at = Moment(max(slot, self._slot), self._packets)
+        self._outbox.note_packet(source, heard_at)
         if not body or source == self._address:
             return []
         try:
@@ -130,7 +152,7 @@ class Transport:
             return []
         for ack in acks:
             if ack.peer == self._address and ack.tag == self._tag:
-                self._outbox.acknowledge(source, ack, self._now)
+                self._outbox.acknowledge(source, ack, heard_at)
         if segment is None or not self._is_for_us(destination, segment):
             return []
         payloads = self._receive(source, epoch, destination, segment, slot)
@@ -179,7 +201,6 @@ class Transport:
         return acks
 
     def _note_sent(self, acks: list[Ack]) -> None:
-        self._packets_without_acks = 0
         for ack in acks:
             receiver, copies = self._owed_acks.pop(ack.peer)
             if copies > 1:

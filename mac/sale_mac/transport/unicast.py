@@ -1,7 +1,8 @@
 """The sending end for one destination: selective repeat with no retransmission timer.
 
-The air never reorders packets, so a segment is lost once a later one has been acknowledged. And
-the node sends in its slots whether or not it has data, so a repeat on spec costs nothing.
+The air never reorders packets, so a segment is lost once a later one has been acknowledged. It is
+also taken for lost once the destination has been heard to pass it over, since among many
+destinations the later one is long in coming. With nothing better to send, a sender repeats on spec.
 
 A sender is *in doubt* when it does not know which number the destination expects. It then sends one
 empty segment, the *probe*, and no data until that is acknowledged. So its numbers never run a whole
@@ -13,6 +14,8 @@ from dataclasses import dataclass
 
 from sale_mac.transport.clock import Moment
 from sale_mac.transport.fragments import MIN_SEGMENT_BYTES, Cutter
+from sale_mac.transport.need import Need
+from sale_mac.transport.silence import Silence
 from sale_mac.transport.wire import (
     MAX_WINDOW,
     NUMBERS,
@@ -35,6 +38,8 @@ class _Unacknowledged:
     size: int
     first_try: int  # the oldest copy that is not known to be lost
     last_try: int
+    first_slot: int
+    last_sent: Moment
 
 
 class UnicastSender:
@@ -53,6 +58,7 @@ class UnicastSender:
         self._under_way: deque[tuple[Piece, ...]] = deque()
         self._missing: OrderedDict[int, _Unacknowledged] = OrderedDict()  # least recent try first
         self._last_ack: Ack | None = None
+        self._silence = Silence()
         self._tries = 0
         self._newest_try_heard = 0
         self._served_at_packet = now.packets
@@ -69,6 +75,20 @@ class UnicastSender:
             self._abandon("dropped_peer_restarted")
             self._peer_epoch = epoch
             self._progress_at = self._progress_at._replace(packets=self._tries)
+
+    def note_packet(self, now: Moment) -> None:
+        """Note that the destination was heard, whatever it said."""
+        self._silence.note_packet(now)
+
+    @property
+    def need(self) -> Need:
+        has_data = self._can_cut() or self._first_is_lost()
+        return Need.DATA if has_data and self._can_send() else Need.FOLLOW_UP
+
+    @property
+    def backlog_bytes(self) -> int:
+        """What waits for a destination that can be sent to."""
+        return self.queue.size if self._can_send() else 0
 
     def is_urgent(self, now: Moment) -> bool:
         """Whether this sender has a better use for a packet than a repeat on spec."""
@@ -87,7 +107,7 @@ class UnicastSender:
         self._tries += 1
         self._served_at_packet = now.packets
         repeat = can_repeat and (self._first_is_lost() or not can_cut)
-        number = self._repeat() if repeat else self._cut(new_room)
+        number = self._repeat(now) if repeat else self._cut(new_room, now)
         behind = (number - self._oldest) % NUMBERS
         return Segment(epoch_tag(self._peer_epoch), number, behind, self._missing[number].pieces)
 
@@ -102,8 +122,9 @@ class UnicastSender:
         self._last_ack = ack
         bits = (ack.held << 1 << arrived) | ((1 << arrived) - 1)
         for number in [n for n in self._missing if bits >> (n - self._oldest) % NUMBERS & 1]:
-            first_try = self._missing.pop(number).first_try
-            self._newest_try_heard = max(self._newest_try_heard, first_try)
+            segment = self._missing.pop(number)
+            self._newest_try_heard = max(self._newest_try_heard, segment.first_try)
+            self._silence.note_answer(now.slots - segment.first_slot)
             self._progress_at = Moment(now.slots, self._tries)
         for _ in range(arrived):
             self._counts["acknowledged"] += self.queue.settle(self._under_way.popleft())
@@ -119,6 +140,9 @@ class UnicastSender:
         self.queue.waiting.clear()
         return True
 
+    def _can_send(self) -> bool:
+        return self._peer_epoch is not None and not self._peer_has_forgotten()
+
     def _can_cut(self) -> bool:
         return self.queue.has_data and len(self._under_way) < (1 if self.in_doubt else self._window)
 
@@ -130,20 +154,26 @@ class UnicastSender:
         return next(iter(self._missing.values()))
 
     def _first_is_lost(self) -> bool:
-        return bool(self._missing) and self._first_missing().last_try < self._newest_try_heard
+        if not self._missing:
+            return False
+        first = self._first_missing()
+        overtaken = first.last_try < self._newest_try_heard
+        return overtaken or self._silence.has_passed_over(first.last_sent)
 
-    def _cut(self, room: int) -> int:
+    def _cut(self, room: int, now: Moment) -> int:
         number, pieces = self.next_number, () if self.in_doubt else self.queue.cut(room)
         self._under_way.append(pieces)
         size = segment_size(pieces)
-        self._missing[number] = _Unacknowledged(pieces, size, self._tries, self._tries)
+        self._missing[number] = _Unacknowledged(
+            pieces, size, self._tries, self._tries, now.slots, now
+        )
         return number
 
-    def _repeat(self) -> int:
+    def _repeat(self, now: Moment) -> int:
         number, segment = next(iter(self._missing.items()))
         if self._first_is_lost():
             segment.first_try = self._tries
-        segment.last_try = self._tries
+        segment.last_try, segment.last_sent = self._tries, now
         self._missing.move_to_end(number)
         self._counts["resent_segments"] += 1
         return number

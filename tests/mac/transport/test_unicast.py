@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import pytest
@@ -82,6 +83,19 @@ def test_a_saturated_link_fills_nine_tenths_of_the_bodies_that_arrive():
         keep_busy(air, 1, 2, sent)
         air.step()
     assert air.count(2, "delivered_bytes") > 0.9 * 0.25 * BODY_BYTES * air.slot
+
+
+def test_a_crowd_that_all_send_to_all_is_not_held_up_behind_lost_segments():
+    nodes, slots = range(16), 5000
+    air = Air(nodes, access=1 / 16, loss=0.3, queue_limit=1000)
+    for source, destination in itertools.permutations(nodes, 2):
+        for number in range(30):
+            air.nodes[source].offer(destination, numbered(number, 200))
+    air.run(slots)
+    before = sum(air.count(node, "delivered_bytes") for node in nodes)
+    air.run(slots)
+    delivered = sum(air.count(node, "delivered_bytes") for node in nodes) - before
+    assert delivered > 0.7 * (15 / 16) ** 15 * 0.7 * BODY_BYTES * slots
 
 
 def test_a_very_low_map_is_not_mistaken_for_a_dead_peer():

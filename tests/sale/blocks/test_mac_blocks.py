@@ -19,7 +19,7 @@ PAIR = nx.path_graph([1, 2])
 STATE = ("map", "degree", "parent", "declaring", "rim", "role")
 NONSENSE = [
     pmt.PMT_T,
-    pmt.intern("text"),
+    pmt.from_double(0.5),
     pmt.from_long(3),
     pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1.0])),
     pmt.cons(pmt.from_long(1), pmt.init_u8vector(1, [1])),

@@ -3,6 +3,7 @@
 A target may refuse its input with the error that the parser promises. Anything else is a fault.
 """
 
+import gzip
 import json
 import tempfile
 import zlib
@@ -29,8 +30,10 @@ from sale_mac.settings import PolicySettings
 from sale_sim.engine.event_file import read_event_file
 from sale_sim.engine.events import parse_events
 from sale_sim.engine.world import World
-from sale_sim.topology import FILE_FORMATS, load_topology
+from sale_sim.topology import load_topology
 from sale_sim.topology.geometry import from_positions
+from sale_sim.topology.links import link_table
+from sale_sim.topology.load import ALL_FORMATS
 from sale_sim.trace import read_trace
 
 _SHORT_PACKET = 72
@@ -87,12 +90,16 @@ def topology(data):
         "radio_range": 5 if choice & 1 else None,
         "header": (None, True, False, None)[choice >> 1 & 3],
     }
-    options["file_format"] = (None, None, *FILE_FORMATS)[choice >> 3 & 7]
+    options["file_format"] = (None, *ALL_FORMATS)[choice >> 3 & 7]
+    options["measured"] = bool(choice & 64)
+    options["radio_channel"] = 11 if choice & 128 else None
 
     def read(path):
         graph = load_topology(path, **options)
         assert all(type(node) is int and 0 <= node <= 65534 for node in graph)
         json.dumps(dict(graph.nodes(data=True)), allow_nan=False)
+        assert all(source in graph and target in graph for source, target in link_table(graph))
+        json.dumps(list(link_table(graph).values()), allow_nan=False)
 
     _from_file(content, read)
 
@@ -133,10 +140,15 @@ TARGETS = {
         iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),
+        json.dumps(_ROW | {"link_sources": [2], "link_pdrs": [1], "link_packets": [9]}).encode(),
     ],
     topology: [
         b"\0# A line\n1 2\n2 3\n4\n",
         b'\0Links\r\nsource;target;weight\r\n"a b";c;1,5\r\n',
+        b"\x40from to RSSI (dBm) Delivery ratio\n1 2 -70 dBm 98 %\n2 1 -91,5 dBm 40 %\n",
+        b'\x80{"a": 1}\ndatetime,src,dst,channel,mean_rssi,pdr\n2018-01-11,0,1,11,-69.9,1\n',
+        b"\0gain\t0\t1\t-70.8\nnoise\t1\t-105.7\t4\n",
+        b"\0" + gzip.compress(b"1 2 -54\n2 1 -55\n", mtime=0),
         b"\0,a,b\na,0,1\nb,1,0\n",
         b"\1id\tx\ty\n1\t0.5\t1e1\n2\t3\t4\n",
         b"\0" + "\n".join(nx.generate_graphml(nx.path_graph(3))).encode(),

@@ -7,7 +7,7 @@ import networkx as nx
 
 from sale_sim.topology.addresses import as_address
 from sale_sim.topology.edge_checks import mostly_numbered, refuse_other_tables, refuse_slips
-from sale_sim.topology.false_users import refuse_false_users
+from sale_sim.topology.false_users import refuse_dates, refuse_false_users
 from sale_sim.topology.headings import MAX_TITLE_ROWS, columns_named, find_headings, rows_below
 from sale_sim.topology.limits import check_size
 from sale_sim.topology.numerals import is_number
@@ -32,6 +32,7 @@ def read_edge_list(rows: list[Row], header: bool | None, *, wary: bool, sure: bo
 def read_adjacency_list(rows: list[Row], header: bool | None) -> nx.Graph:
     """The graph of a table whose rows each hold a user and then its neighbours."""
     rows = rows[1:] if header else rows
+    refuse_dates([row.cells[0] for row in rows])
     return _build([row._replace(cells=(row.cells[0].rstrip(":"), *row.cells[1:])) for row in rows])
 
 

@@ -24,7 +24,7 @@ _HEADINGS = {
     "latitude": r"lat|latitude",
     "rssi": rf"{_MEAN}(?:rssi?|rsl|dbm|(?:link)?gain|signal(?:strength|level|power)?|power|level"
     rf"|(?:rx|received?)(?:signal)?(?:power|level|strength|signal|rssi|dbm)){_MEAN}(?:in)?(?:dbm?)?",
-    "snr": rf"{_MEAN}(?:snr|sn|esn0|signal(?:to)?noise(?:ratio)?){_MEAN}(?:in)?(?:db)?",
+    "snr": rf"{_MEAN}(?:snr|sn|esn0|signaltonoise(?:ratio)?){_MEAN}(?:in)?(?:db)?",
     "noise": rf"{_MEAN}noise(?:floor|level|power)?{_MEAN}(?:in)?(?:dbm)?",
     "pdr": rf"{_MEAN}(?:pdr|prr|psr|{_PACKET}(?:delivery|reception|success){_RATIO}){_SHARE}",
     "per": rf"{_MEAN}(?:per|plr|(?:packet|pkt|frame)(?:loss|error){_RATIO}"

@@ -23,18 +23,22 @@ from sale_sim.topology.table import Row, quote
 _log = logging.getLogger(__name__)
 
 # A spreadsheet that saves the file again cuts the JSON into cells, and quotes them.
-_K7_START = re.compile(
-    r"""(?m)^[ \t,;"']*+\{.*(?=\n[\s,;]*+(?=.*\bsrc\b)(?=.*\bdst\b))""", re.IGNORECASE
-)
-_K7_START_WITHIN = 20_000
+_K7_JSON = re.compile(r"""[ \t,;"']*\{""")
+_K7_HEADINGS = re.compile(r"(?=.*\bsrc\b).*\bdst\b", re.IGNORECASE)
 # A weight under no heading is a power only if it is as low as received powers are.
 _STRONGEST_TYPICAL_DBM = -20
 
 
 def k7_sheet(text: str) -> str | None:
     """The text of a K7 file without its line of JSON, or None if it is not K7."""
-    match = _K7_START.search(text[:_K7_START_WITHIN])
-    return match and text[: match.start()] + text[match.end() :]
+    lines = text.split("\n", MAX_TITLE_ROWS)
+    opening = None
+    for index, line in enumerate(lines[:MAX_TITLE_ROWS]):
+        if _K7_JSON.match(line):
+            opening = index
+        elif opening is not None and ":" not in line and _K7_HEADINGS.match(line):
+            return "\n".join([*lines[:opening], "", *lines[opening + 1 :]])
+    return None
 
 
 def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -> nx.Graph | None:
@@ -43,7 +47,7 @@ def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -
     if index is None and not _has_bare_powers(rows):
         return None
     ends = link_rows(rows, header)
-    refuse_false_users(ends, wary=False)
+    refuse_false_users(ends, wary=True)
     whole = {row.line: row for row in rows}
     body = [whole[row.line] for row in ends]
     if not body:

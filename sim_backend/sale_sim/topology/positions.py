@@ -8,6 +8,7 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.addresses import as_address
+from sale_sim.topology.false_users import refuse_dates
 from sale_sim.topology.geometry import MAX_COORDINATE, from_positions
 from sale_sim.topology.headings import (
     MAX_TITLE_ROWS,
@@ -52,6 +53,7 @@ def read_positions(rows: list[Row], header: bool | None, radio_range: float) -> 
             raise row.error(f"user {quote(text)} already has another position")
         if columns.name is not None and row.cell(columns.name):
             names[label] = row.cell(columns.name)
+    refuse_dates([str(label) for label in positions])
     return from_positions(positions, radio_range, names)
 
 

@@ -8,7 +8,9 @@ import re
 
 import networkx as nx
 
+from sale_sim.topology.addresses import as_address
 from sale_sim.topology.headings import MAX_TITLE_ROWS
+from sale_sim.topology.numerals import is_number
 from sale_sim.topology.quantities import read_powers
 from sale_sim.topology.readings import Readings
 from sale_sim.topology.table import Row, quote
@@ -33,9 +35,10 @@ def read_gains(rows: list[Row]) -> nx.Graph:
         # TOSSIM splits at any white space, so one file may mix tabs and spaces.
         cells = tuple(" ".join(row.cells).split())
         keyword = cells[0].casefold()
-        if len(cells) in _WIDTHS.get(keyword, ()):
+        users = cells[1:3] if keyword == "gain" else cells[1:2]
+        if len(cells) in _WIDTHS.get(keyword, ()) and None not in map(as_address, users):
             found[keyword].append(Row(row.line, cells, len(cells)))
-        elif keyword in _WIDTHS or any(found.values()) or index >= MAX_TITLE_ROWS:
+        elif keyword in _WIDTHS or any(found.values()) or not _is_title(cells, index):
             raise row.error(
                 f"{quote(' '.join(cells))} is neither 'gain SOURCE TARGET DBM' "
                 "nor 'noise USER DBM SPREAD'"
@@ -47,3 +50,7 @@ def read_gains(rows: list[Row]) -> nx.Graph:
         if noise is not None:
             readings.add_noise(row.cells[1], noise)
     return readings.graph()
+
+
+def _is_title(cells: tuple[str, ...], index: int) -> bool:
+    return index < MAX_TITLE_ROWS and not (len(cells) == 4 and all(map(is_number, cells[1:])))

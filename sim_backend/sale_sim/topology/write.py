@@ -91,7 +91,8 @@ def _links(graph: nx.Graph, label: dict[int, str]) -> Iterable[Sequence[object]]
         values = (*link, floors.get(target)) if floors else link
         yield label[source], label[target], *("" if v is None else f"{v:.6g}" for v in values)
     listed = {user for pair in table for user in pair}
-    yield from ([label[user]] for user in graph if user not in listed)
+    blanks = [""] * (4 if floors else 3)
+    yield from ((label[user], *blanks) for user in graph if user not in listed)
 
 
 def _neighbours(graph: nx.Graph, label: dict[int, str]) -> Iterable[Sequence[object]]:

@@ -3,10 +3,10 @@ import time
 from contextlib import ExitStack, closing
 
 import click
-from rich.console import Console
+from rich.console import Console, Group
 from rich.live import Live
-from rich.table import Table
 
+from gnuradio.sale.monitor.link_file import LinkFile
 from gnuradio.sale.monitor.listener import Listener
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 from gnuradio.sale.monitor.roster import DEFAULT_QUIET_AFTER_S, Roster
@@ -14,8 +14,9 @@ from gnuradio.sale.net.sockets import Access
 
 from sale_cli.options.declared import options_of
 from sale_cli.options.shared import json_option
-from sale_cli.output.monitor_table import monitor_table
+from sale_cli.output.monitor_table import links_table, monitor_table
 from sale_cli.output.printing import print_json
+from sale_cli.signals import exit_on_hang_up
 from sale_mac.errors import check_range
 from sale_mac.version import __version__
 from sale_sim.engine.run import SUMMARY_FORMAT
@@ -27,6 +28,12 @@ _REDRAW_EVERY_S = 0.5
 @click.command()
 @click.option("--bind", default=DEFAULT_MONITOR, metavar="ENDPOINT", help="Where nodes connect.")
 @click.option("--trace", "trace_file", metavar="FILE", help="Record a trace for `sale plot`.")
+@click.option(
+    "--links",
+    "links_file",
+    metavar="FILE",
+    help="At the end, write the measured links as a table for `sale sim --air sinr`.",
+)
 @click.option(
     "--duration",
     "duration_s",
@@ -46,6 +53,7 @@ _REDRAW_EVERY_S = 0.5
 def command(
     bind: str,
     trace_file: str | None,
+    links_file: str | None,
     duration_s: float | None,
     quiet_after_s: float,
     curve_key_file: str | None,
@@ -55,6 +63,7 @@ def command(
     """Show a live table of the nodes that run with --monitor."""
     check_range("--duration", duration_s or 0, 0, 1e9)
     check_range("--quiet-after", quiet_after_s, 0, 1e9)
+    links = LinkFile(links_file, inputs=[curve_key_file, trace_file]) if links_file else None
     roster = Roster(quiet_after_s)
     console = Console()
     with ExitStack() as stack:
@@ -66,9 +75,11 @@ def command(
             trace = TraceWriter(trace_file, config, inputs=[curve_key_file])
             stack.enter_context(closing(trace))
 
-        def table(most_rows: int | None = None) -> Table:
+        def table(most_rows: int | None = None) -> Group:
             nodes = roster.rows(time.monotonic())[:most_rows]
-            return monitor_table(nodes, listener.endpoint, roster.ignored)
+            states = monitor_table(nodes, listener.endpoint, roster.ignored)
+            heard = links_table(nodes)
+            return Group(states, "", heard) if heard else Group(states)
 
         @stack.callback  # Ctrl-C is the usual way out, and it should still leave the result.
         def print_result() -> None:
@@ -79,6 +90,9 @@ def command(
             else:
                 console.print(table())
 
+        if links:
+            exit_on_hang_up()
+            stack.callback(lambda: links.write(roster.rows(time.monotonic())))
         live = None
         if console.is_terminal and not as_json:
             live = stack.enter_context(Live(console=console, auto_refresh=False, transient=True))

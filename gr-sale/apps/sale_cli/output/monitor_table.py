@@ -1,4 +1,4 @@
-"""The table of `sale monitor`."""
+"""The tables of `sale monitor`."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,9 +7,12 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
+from gnuradio.sale.monitor.reports import HeardLink, heard_links
+
 from sale_mac.health import HEALTHY
 
 _HEADINGS = "node role parent degree MAP RIM sync kbit/s queue drops missed".split()  # noqa: SIM905
+_LINKS_IN_A_ROW = 12
 
 
 def monitor_table(nodes: Sequence[Mapping[str, Any]], endpoint: str, ignored: int) -> Table:
@@ -29,6 +32,30 @@ def monitor_table(nodes: Sequence[Mapping[str, Any]], endpoint: str, ignored: in
         cells = (Text("-" if cell is None else str(cell)) for cell in _cells(node))
         table.add_row(*cells, style="red" if node["quiet"] else "yellow" if _ails(node) else None)
     return table
+
+
+def links_table(nodes: Sequence[Mapping[str, Any]]) -> Table | None:
+    """A row for each node that reports links, with those that it hears most. None if none does."""
+    table = Table(box=None, padding=(0, 0, 0, 1))
+    table.add_column("node", justify="right", no_wrap=True)
+    table.add_column("hears (SNR, delivery ratio without collisions)")
+    for node in nodes:
+        links = sorted(heard_links(node), key=lambda link: -link.packets)
+        cells = [
+            _link_cell(link)
+            for link in sorted(links[:_LINKS_IN_A_ROW], key=lambda link: link.source)
+        ]
+        if more := len(links[_LINKS_IN_A_ROW:]):
+            cells.append(f"and {more} more")
+        if cells:
+            table.add_row(str(node["id"]), "  ".join(cells), style="red" if node["quiet"] else None)
+    return table if table.rows else None
+
+
+def _link_cell(link: HeardLink) -> str:
+    """With no space in it, so that a line breaks only between links."""
+    snr = "" if link.snr_db is None else f"{link.snr_db:.0f}dB,"
+    return f"{link.source}({snr}{link.pdr:.0%})"
 
 
 def _ails(node: Mapping[str, Any]) -> bool:

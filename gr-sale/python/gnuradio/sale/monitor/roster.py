@@ -2,7 +2,7 @@
 
 from collections import OrderedDict, deque
 
-from gnuradio.sale.monitor.reports import Report, read_report
+from gnuradio.sale.monitor.reports import LINK_LISTS, Report, read_report
 
 from sale_mac.health import Condition
 
@@ -63,7 +63,7 @@ class Roster:
             return None
         frame = report["frame"] + life.frame_offset
         self._latest_frame = max(self._latest_frame, frame)
-        return report | {"frame": frame}
+        return {name: report[name] for name in report if name not in LINK_LISTS} | {"frame": frame}
 
     def rows(self, now_s: float) -> list[Report]:
         """Each node's last report, by ID, with its goodput and how long ago it was heard."""

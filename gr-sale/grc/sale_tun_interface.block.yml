@@ -44,4 +44,6 @@ documentation: |-
         Interface: its name, of up to 15 characters.
         Address/Prefix: this node's. The host part must be the MAC's Node ID.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -45,4 +45,6 @@ documentation: |-
         Port In: the port of 127.0.0.1 on which this block listens, or 0 for none.
         Port Out: the port of 127.0.0.1 to which it sends, or 0 for none.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -28,6 +28,7 @@ mac, folder = sale.sale_mac(1), sys.argv[1]
 flowgraph = gr.top_block()
 before = resources()
 ends = [sale.tun_interface(ip="10.0.0.1/24"), sale.udp_port(in_port=6000)]
+ends.append(sale.tap_interface(1, name="sale1"))
 for end in ends:
     flowgraph.msg_connect(end, "out", mac, "app_in")
 publisher = sale.stats_publisher(endpoint=f"ipc://{folder}/monitor")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import click
 
-from gnuradio.sale.host.settings import TUN_QUEUE_LIMIT, HostSettings
+from gnuradio.sale.host.settings import TAP_QUEUE_LIMIT, TUN_QUEUE_LIMIT, HostSettings
 from gnuradio.sale.monitor.reports import DEFAULT_MONITOR
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios import RADIOS
@@ -39,14 +39,15 @@ RADIO_SETTINGS = {name: _merge(name) for kind in RADIOS.values() for name in kin
 
 
 def mac_option(name: str) -> Decorator:
-    """A flag that is left as None where its default depends on the radio or on --tun."""
+    """A flag that is left as None where its default depends on the radio or the interface."""
     setting = MacSettings.declared()[name]
     others = [
         f"{radio}: {kind.mac_defaults[name]}"
         for radio, kind in RADIOS.items()
         if name in kind.mac_defaults
     ]
-    others += [f"with --tun: {TUN_QUEUE_LIMIT}"] if name == "queue_limit" else []
+    if name == "queue_limit":
+        others += [f"with --tun: {TUN_QUEUE_LIMIT}", f"with --tap: {TAP_QUEUE_LIMIT}"]
     if others:
         defaults = "; ".join([str(setting.default), *others])
         setting = replace(setting, default=None, help=f"{setting.help}  [default: {defaults}]")

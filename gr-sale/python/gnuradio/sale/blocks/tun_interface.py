@@ -1,20 +1,20 @@
 """An IP interface on the MAC's app ports."""
 
+from gnuradio.sale.host.interface import Interface
 from gnuradio.sale.host.port_block import Device, Pdus, PortBlock
 from gnuradio.sale.host.subnet import Subnet, destination_of
-from gnuradio.sale.host.tun import open_tun
 
 
 class tun_interface(PortBlock):
     """Makes the interface `name` with the address `ip`, and addresses each packet to its node."""
 
     def __init__(self, *, name: str = "sale0", ip: str) -> None:
-        self._interface_name = name
         self._subnet = Subnet(ip)
+        self._interface = Interface(name, self._subnet.interface)
         super().__init__("tun_interface")
 
     def open_device(self) -> Device:
-        return open_tun(self._interface_name, self._subnet.interface)
+        return self._interface.open()
 
     def pdus_for(self, datagram: bytes) -> Pdus:
         address = destination_of(datagram)

@@ -1,7 +1,8 @@
-"""The host's side of a node: its IP and UDP traffic.
+"""The host's side of a node: its Ethernet, IP and UDP traffic.
 
 settings    `HostSettings`
-subnet      `Subnet`: which address is which node
-tun         `open_tun`
+subnet      `Subnet`: which IP address is which node
+ethernet    `EthernetLink`: frames to payloads and back
+interface   `Interface`: opens a TUN or a TAP
 port_block  `PortBlock`: trades PDUs with a file descriptor
 """

@@ -11,14 +11,21 @@ _LONGEST_PREFIX = 30
 _EVERYONE = IPv4Address("255.255.255.255")
 
 
+def own_address(ip: str) -> IPv4Interface:
+    """An ADDRESS/PREFIX that an interface can have."""
+    interface = _parse(ip)
+    network, address = interface.network, interface.ip
+    is_broadcast = network.prefixlen <= _LONGEST_PREFIX and address == network.broadcast_address
+    if is_broadcast or address == _EVERYONE or address.is_multicast or address.is_unspecified:
+        raise InputError(f"{ip} cannot be a node's: it must be a unicast address")
+    return interface
+
+
 class Subnet:
     """One node's place in an IPv4 subnet, given as ADDRESS/PREFIX."""
 
     def __init__(self, ip: str) -> None:
-        try:
-            self.interface = IPv4Interface(ip)
-        except ValueError:
-            raise InputError(f"{ip!r} is not an IPv4 ADDRESS/PREFIX, such as 10.0.0.1/24") from None
+        self.interface = _parse(ip)
         self._network = self.interface.network
         if self._network.prefixlen > _LONGEST_PREFIX:
             raise InputError(f"{ip} leaves no room for neighbours: add a prefix such as /24")
@@ -43,3 +50,10 @@ def destination_of(packet: bytes) -> IPv4Address | None:
     if len(packet) < _IPV4_HEADER_BYTES or packet[0] >> 4 != 4:
         return None
     return IPv4Address(packet[_DESTINATION])
+
+
+def _parse(ip: str) -> IPv4Interface:
+    try:
+        return IPv4Interface(ip)
+    except ValueError:
+        raise InputError(f"{ip!r} is not an IPv4 ADDRESS/PREFIX, such as 10.0.0.1/24") from None

@@ -29,6 +29,8 @@ def connect_host(
 
 def _application(node: NodeSettings) -> Any:
     settings = node.host
+    if settings.tap is not None:
+        return sale.tap_interface(node.address, name=settings.tap, ip=settings.ip)
     if settings.tun is not None:
         return sale.tun_interface(name=settings.tun, ip=settings.ip)
     if settings.udp_in or settings.udp_out:

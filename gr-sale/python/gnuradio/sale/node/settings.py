@@ -52,7 +52,7 @@ class NodeSettings(StationSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.host.check_for(self.address)
+        self.host.check_for(self.address, self.mac.queue_limit)
         if self.destination == self.address:
             raise InputError(f"--destination {self.address} is this node itself")
 

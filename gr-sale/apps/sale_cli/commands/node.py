@@ -1,4 +1,4 @@
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,7 +67,8 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
             trace = stack.enter_context(closing(TraceWriter(trace_file, config)))
             flowgraph.observe(partial(_record, trace))
         if isinstance(settings.radio, Device):
-            click.echo(describe_slots(settings, settings.radio), err=True)
+            with suppress(OSError):  # A closed standard error must not stop a node.
+                click.echo(describe_slots(settings, settings.radio), err=True)
         flowgraph.observe(Progress().show)
         try:
             flowgraph.run_until_done()

@@ -1,12 +1,17 @@
 BIN := .venv/bin
-TEST_PACKAGES := cmake g++ gir1.2-gtk-3.0 git iproute2 iputils-ping libhackrf-dev libsoapysdr-dev \
+MESH_PACKAGES := iproute2 iputils-ping
+TEST_PACKAGES := $(MESH_PACKAGES) cmake g++ gir1.2-gtk-3.0 git libhackrf-dev libsoapysdr-dev \
 	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
 	xauth xvfb
 
-.PHONY: demo setup test lint debian13 bench stress fuzz release-samples test-tools clean
+.PHONY: demo mesh setup test lint debian13 bench stress fuzz release-samples test-tools clean
 
 demo: setup
 	$(BIN)/sale loopback ten-users
+
+mesh: setup $(BIN)/babeld
+	scripts/apt-install $(MESH_PACKAGES)
+	$(BIN)/python -B -m scripts.mesh
 
 setup: .venv/installed
 
@@ -36,7 +41,7 @@ fuzz: .venv/installed-dev
 release-samples: test-tools
 	$(BIN)/python -m tests.releases $(NAME)
 
-test-tools: .venv/installed-dev
+test-tools: .venv/installed-dev $(BIN)/babeld
 	scripts/apt-install $(TEST_PACKAGES)
 
 clean:
@@ -52,6 +57,9 @@ clean:
 	$(BIN)/pip download --quiet --dest .venv/wheelhouse 'numpy>=2' hatchling matplotlib
 	$(BIN)/pip download --quiet --dest .venv/wheelhouse '.[plot]'
 	touch $@
+
+$(BIN)/babeld: | .venv/installed
+	scripts/provide-babeld $@
 
 .venv/typing/installed: typings/libraries.txt | .venv/installed
 	$(BIN)/python -m venv --clear --without-pip .venv/typing

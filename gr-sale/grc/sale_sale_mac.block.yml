@@ -12,8 +12,8 @@ parameters:
     label: Policy
     dtype: enum
     default: sale
-    options: [sale, proportional-fair, fixed, heuristic, sale-as-printed]
-    option_labels: [SALE, Proportional fair, Fixed, Heuristic, SALE as printed]
+    options: [sale, proportional-fair, fixed, heuristic, sale-as-printed, sale-demand]
+    option_labels: [SALE, Proportional fair, Fixed, Heuristic, SALE as printed, SALE on demand]
 -   id: start_map
     label: Start MAP
     dtype: real

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from sale_mac.packet import Rejection
-from sale_mac.policies.interface import FrameReport
+from sale_mac.policies.interface import MIN_MAP, FrameReport
 
 _KEPT_PER_FRAME = 0.8
 _ENOUGH_EVENTS = 3
@@ -16,6 +16,8 @@ _JAMMED_IDLE_SHARE = 0.1
 _MOST_HEARD_SHARE = 0.4
 _BUSY_SHARE = 0.1
 _INTACT_SHARE = 1 / 3
+# A silence says nothing until the neighbours last heard should have sent this many packets.
+_MISSED_PACKETS = 12
 
 _REFUSALS = [reason.value for reason in Rejection if reason is not Rejection.CORRUPT]
 _COUNTERS = ("packets_heard", "foreign_slots", "clips", *_REFUSALS)
@@ -42,6 +44,7 @@ class Health:
     def __init__(self) -> None:
         self._totals = dict.fromkeys(_COUNTERS, 0)
         self._recent = dict.fromkeys((*_COUNTERS, "listened", "idle"), 0.0)
+        self._slots_of_patience = 0.0
 
     def update(self, report: FrameReport, statistics: Mapping[str, Any]) -> str:
         """Take in a frame and the counters at its end. Returns the conditions, in words."""
@@ -50,6 +53,10 @@ class Health:
         news |= {"listened": report.listened, "idle": report.idle}
         self._totals = totals
         self._recent = {name: _KEPT_PER_FRAME * self._recent[name] + news[name] for name in news}
+        own_map = max(report.decision.access_probability, MIN_MAP)
+        self._slots_of_patience -= report.listened or report.sent / own_map
+        if load := sum(header.access_probability for header in report.heard.values()):
+            self._slots_of_patience = _MISSED_PACKETS / max(load, MIN_MAP)
         return ", ".join(self._conditions(report.decision.busy_band)) or HEALTHY
 
     def _conditions(self, strangers_known: bool) -> list[Condition]:
@@ -65,6 +72,7 @@ class Health:
         # The slots with a single sender, going by how many had none.
         alone = idle * math.log(listened / idle) if idle and not crowded else 0
         damaged = not strangers_known and decoded < _INTACT_SHARE * (alone - _ENOUGH_EVENTS)
+        silent = decoded < 0.5 and self._slots_of_patience <= 0
         found = {
             Condition.JAMMED: crowded and not strangers_known,
             Condition.CLIPPING: recent["clips"] >= _ENOUGH_EVENTS,
@@ -72,6 +80,6 @@ class Health:
             or foreign >= max(_BUSY_SHARE * idle, _ENOUGH_EVENTS),
             Condition.REJECTING: refused >= max(recent["packets_heard"], _ENOUGH_EVENTS),
             Condition.DAMAGED: damaged,
-            Condition.NOTHING_HEARD: decoded < 0.5 and not (crowded or damaged),
+            Condition.NOTHING_HEARD: silent and not (crowded or damaged),
         }
         return [condition for condition, holds in found.items() if holds]

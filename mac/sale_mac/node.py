@@ -1,5 +1,6 @@
 """One station: it is told what it heard and which slots come next, and says what to send."""
 
+from itertools import accumulate
 from typing import Any, Self
 
 from sale_mac.draws import SlotDraws
@@ -10,7 +11,7 @@ from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.steps.neighbours import MAX_ENTRIES
 from sale_mac.settings import MacSettings, StationSettings
 from sale_mac.survey import LinkSurvey
-from sale_mac.transport import Delivery, Transport
+from sale_mac.transport import Delivery, Need, Transport
 
 
 class Node:
@@ -51,7 +52,7 @@ class Node:
         self._frames = self._packets_sent = self._packets_heard = 0
         self._slots_planned = self._slots_passed = self._slots_in_frame = 0
         self._heard: dict[int, Header] = {}
-        self._sent = self._listened = self._idle = 0
+        self._sent = self._data_packets = self._listened = self._idle = self._received = 0
 
     @classmethod
     def from_settings(
@@ -71,9 +72,15 @@ class Node:
     def plan(self, first_slot: int, count: int) -> list[tuple[int, bytes]]:
         """The slots to send in, of the `count` from `first_slot`, each with its packet."""
         header = self.decision.header()
-        sending = self._draws.sending(first_slot, count, [header.access_probability])[0]
+        # A row for each `Need`. All use one draw, so a slot in one is in every later one.
+        maps = (header.access_probability, self.decision.follow_up_map, self.decision.data_map)
+        allowed = self._draws.sending(first_slot, count, accumulate(maps, max))
         bursts = []
-        for offset in sending.nonzero()[0].tolist():
+        for offset in allowed[Need.DATA].nonzero()[0].tolist():
+            need = self.transport.need
+            if not allowed[need, offset]:
+                continue
+            self._data_packets += need is Need.DATA
             destination, body = self.transport.fill(self._slots_planned + offset)
             slot, sequence = first_slot + offset, self._packets_sent
             packet = Packet(self.address, destination, self._epoch, sequence, slot, header, body)
@@ -93,6 +100,7 @@ class Node:
         if packet is None:
             return []
         self._packets_heard += 1
+        self._received += 1
         self._survey.hear(packet, snr_db)
         if len(self._heard) < 2 * MAX_ENTRIES or packet.source in self._heard:
             self._heard[packet.source] = packet.header
@@ -110,12 +118,15 @@ class Node:
         return self._slots_in_frame >= self.frame_slots
 
     def end_frame(self) -> FrameReport:
-        report = FrameReport(self.decision, self._heard, self._sent, self._listened, self._idle)
+        wanted = self._data_packets + self.transport.backlog_packets
+        demand = wanted / max(self._slots_in_frame, self.frame_slots)
+        counts = self._sent, self._listened, self._idle
+        report = FrameReport(self.decision, self._heard, *counts, demand, self._received)
         self._survey.end_frame(report)
         self._frames += 1
         self._slots_in_frame %= self.frame_slots
         self._heard = {}
-        self._sent = self._listened = self._idle = 0
+        self._sent = self._data_packets = self._listened = self._idle = self._received = 0
         return report
 
     def statistics(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from sale_mac.packet import (
 )
 from sale_mac.transport import DEFAULT_QUEUE_LIMIT, MAX_QUEUE_LIMIT
 
-POLICY_NAMES = ("sale", "fixed", "proportional-fair", "heuristic", "sale-as-printed")
+POLICY_NAMES = ("sale", "fixed", "proportional-fair", "heuristic", "sale-as-printed", "sale-demand")
 MAX_FRAME_SLOTS = 10_000
 SET_POINT = 2.0
 """A network is stable if no node's RIM is above this."""

@@ -1,5 +1,6 @@
 import pytest
 
+from sale_mac.header import Header
 from sale_mac.health import Health
 from sale_mac.policies.interface import Decision, FrameReport
 
@@ -38,6 +39,16 @@ def test_each_trouble_has_its_own_words_which_go_when_it_does(frame, condition):
     health, totals = Health(), {}
     assert set(conditions(20, health, totals, **frame)[2:]) == {condition}
     assert conditions(25, health, totals, idle=33, packets_heard=33)[-1] == "ok"
+
+
+@pytest.mark.parametrize(("its_map", "silent_frames"), [(0.01, 120), (0.5, 4)])
+def test_a_neighbour_is_missed_only_when_its_map_says_that_it_is_overdue(its_map, silent_frames):
+    health, totals = Health(), {"packets_heard": 1}
+    report = FrameReport(Decision(0.01), {2: Header(0, its_map, False)}, 0, 10, 9)
+    health.update(report, totals)
+    silence = report._replace(heard={}, idle=10)
+    said = [health.update(silence, totals) for _ in range(200)]
+    assert said.index("nothing heard") + 1 == silent_frames
 
 
 def test_figures_of_another_phy_that_are_no_counts_are_ignored():

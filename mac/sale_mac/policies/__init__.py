@@ -1,8 +1,9 @@
-"""The rules by which a node chooses its MAP. Each is a small file behind `Policy`."""
+"""The rules by which a node chooses its MAP. Each is a small file or folder behind `Policy`."""
 
 from collections.abc import Callable
 
 from sale_mac.policies.as_printed import SaleAsPrinted
+from sale_mac.policies.demand import SaleDemand
 from sale_mac.policies.fixed import Fixed
 from sale_mac.policies.heuristic import Heuristic
 from sale_mac.policies.interface import Decision, FrameReport, Policy, Role
@@ -18,6 +19,7 @@ POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
     "proportional-fair": ProportionalFair,
     "heuristic": Heuristic,
     "sale-as-printed": SaleAsPrinted,
+    "sale-demand": SaleDemand,
 }
 
 

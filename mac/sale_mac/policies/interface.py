@@ -25,6 +25,8 @@ class Role(StrEnum):
     """Copies its parent's."""
     INDEPENDENT = "independent"
     """Sets it by a policy that has no leaders."""
+    PASSIVE = "passive"
+    """Keeps it low and stays out of elections, having little to send."""
 
 
 class Decision(NamedTuple):
@@ -37,12 +39,16 @@ class Decision(NamedTuple):
     rim: float = 0.0
     role: Role = Role.INDEPENDENT
     claimed_degree: int = 0
-    """In discovery, the estimate that the header carries in place of `degree`."""
+    """What the header carries in place of `degree`: an estimate, or a count of contenders."""
     busy_band: bool = False
     """Backing off freed no slots, so the node has concluded that strangers fill them."""
+    follow_up_map: float = 0.0
+    """The MAP while there is an acknowledgement or a copy to send, if it is the higher."""
+    data_map: float = 0.0
+    """The MAP while there are data to send, if it is the higher."""
 
     def header(self) -> Header:
-        degree = self.claimed_degree or self.degree
+        degree = 0 if self.role is Role.PASSIVE else self.claimed_degree or self.degree
         if degree > MAX_DEGREE_FIELD:
             degree = MAX_DEGREE_FIELD
         return Header(degree, self.access_probability, self.declaring)
@@ -61,6 +67,10 @@ class FrameReport(NamedTuple):
     """Slots in which it sensed the channel: 0 on a PHY that cannot."""
     idle: int
     """Those of them in which no neighbour sent."""
+    demand: float = 0.0
+    """Packets of data that it sent or still has to send, for each slot of the frame."""
+    received: int | None = None
+    """Packets that got through, from any source. None if they were not counted."""
 
 
 class Policy(Protocol):

@@ -36,7 +36,7 @@ class PacketNetwork:
             del self.nodes[address], self._policies[address]
         for address in turnover.started:
             self.nodes[address] = self.make_node(address, next(self._epochs))
-            self._policies[address] = make_policy(address, self._settings)
+            self._policies[address] = self.make_policy(address)
         alone = np.zeros(len(self._world.addresses), dtype=np.intp)
         for first_slot, count in exchanges(
             self._world.frame, self._settings.frame_slots, self._exchange_slots
@@ -50,6 +50,9 @@ class PacketNetwork:
         settings = self._settings
         return Node.from_settings(address, settings, seed=settings.seed, epoch=epoch, key=self._key)
 
+    def make_policy(self, address: int) -> Policy:
+        return make_policy(address, self._settings)
+
     def before_slots(self, first_slot: int, count: int) -> None:
         """Subclasses offer payloads here."""
 
@@ -62,8 +65,9 @@ class PacketNetwork:
         receptions, alone = self._channel.carry(first_slot, count, sent)
         for address, reception in receptions.items():
             node = self.nodes[address]
-            for slot, packet in reception.bursts:
-                for delivery in node.receive(packet, slot):
+            snrs_db = reception.snrs_db or [None] * len(reception.bursts)
+            for (slot, packet), snr_db in zip(reception.bursts, snrs_db, strict=True):
+                for delivery in node.receive(packet, slot, snr_db):
                     self.delivered(address, slot, delivery)
             node.sense(reception.listened, reception.idle)
         return alone

@@ -1,0 +1,45 @@
+"""SALE's election, held among the neighbours that contend."""
+
+from collections.abc import Sequence
+
+from sale_mac.header import Header
+from sale_mac.policies.demand.marking import is_passive
+from sale_mac.policies.steps.election import Election
+from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
+
+
+class ContenderTable:
+    """The part of a `NeighbourTable` that is not passive, with the same members."""
+
+    def __init__(self) -> None:
+        self.neighbours: dict[int, Neighbour] = {}
+        self.reshaped = self.redeclared = False
+        self._degrees: dict[int, int] = {}
+
+    def update(self, table: NeighbourTable) -> None:
+        self.neighbours = {
+            address: each
+            for address, each in table.neighbours.items()
+            if not is_passive(each.header)
+        }
+        degrees = {address: each.header.degree for address, each in self.neighbours.items()}
+        self.reshaped, self.redeclared = degrees != self._degrees, table.redeclared
+        self._degrees = degrees
+
+    def headers(self) -> list[Header]:
+        return [each.header for each in self.neighbours.values()]
+
+    def maps(self) -> Sequence[float]:
+        return [each.header.access_probability for each in self.neighbours.values()]
+
+
+class ContenderElection(Election):
+    """Elects among contenders. Discovery and the watch for jams still see every neighbour."""
+
+    def __init__(self, address: int, set_point: float) -> None:
+        super().__init__(address, set_point)
+        self.contender_table = ContenderTable()
+
+    def contenders(self) -> ContenderTable:
+        self.contender_table.update(self.table)
+        return self.contender_table

@@ -1,0 +1,97 @@
+"""SALE among the nodes that have something to send."""
+
+from sale_mac.header import quantise
+from sale_mac.policies.demand.appetite import Appetite
+from sale_mac.policies.demand.contenders import ContenderElection
+from sale_mac.policies.demand.marking import marked
+from sale_mac.policies.demand.passive import IDLE_LOAD, Passive
+from sale_mac.policies.demand.referee import must_referee
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport, Role
+from sale_mac.policies.steps.controller import Controller
+from sale_mac.policies.steps.election import Standing
+from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.settings import SET_POINT, PolicySettings
+
+# Slow enough for a receiver to hear hidden senders coming, and to hold them back before they jam.
+_CLIMB_PER_FRAME = 1.6
+# PI control is left to itself while the RIM is this close to the set point.
+_NEAR = 0.1
+
+_ANNOUNCING_FRAMES = 2
+_FRAMES_BETWEEN_ANNOUNCEMENTS = 50
+
+
+class SaleDemand:
+    """Runs SALE while the node contends, and otherwise sends little but what it has to."""
+
+    def __init__(self, address: int, settings: PolicySettings) -> None:
+        self._settings = settings
+        self._election = ContenderElection(address, settings.set_point)
+        self._controller = Controller(settings.set_point, settings.gain_scale)
+        self._passive = Passive(self._election.table)
+        self._appetite = Appetite()
+        self._contending = True
+        self._since_announcement = _FRAMES_BETWEEN_ANNOUNCEMENTS
+
+    def retune(self, settings: PolicySettings) -> None:
+        self._settings = settings
+        self._election.set_point = self._controller.set_point = settings.set_point
+        self._controller.gain_scale = settings.gain_scale
+
+    def update(self, report: FrameReport) -> Decision:
+        standing = self._election.update(report)
+        self._passive.update(report)
+        rim = radio_intensity(standing.own_map, standing.neighbour_maps)
+        share = self._even_share(self._passive.highest_degree)
+        was_contending, self._contending = self._contending, self._contends(report, share)
+        degree = len(self._election.table.neighbours)
+        if standing.role is Role.DISCOVERING:
+            self._contending = True
+            return self._controller.update(standing, rim)._replace(degree=degree)
+        if not self._contending:
+            return self._passive.decide(share, rim, standing.busy_band)
+
+        decision = self._controller.update(standing, rim)
+        if leap := self._leap(standing, rim, decision) if was_contending else share:
+            decision = decision._replace(access_probability=quantise(leap))
+            # The leap changes the error, which the proportional term would answer by undoing it.
+            self._controller = Controller(self._settings.set_point, self._settings.gain_scale)
+        # A degree of 0 would mark the node as passive.
+        decision = decision._replace(degree=degree, claimed_degree=max(decision.degree, 1))
+        return self._announce_degree(decision)
+
+    def _contends(self, report: FrameReport, share: float) -> bool:
+        own_map = report.decision.access_probability
+        supply = min(share, max(own_map, MIN_MAP)) if self._contending else share
+        hungry = self._appetite.update(report.demand, supply)
+        contenders = self._election.contender_table.headers()
+        return hungry or must_referee(contenders, report, self._contending)
+
+    def _even_share(self, degree: float) -> float:
+        """The MAP at which a node of this degree is at the set point, if all have the same."""
+        set_point = self._settings.set_point
+        return min(max(set_point / (SET_POINT * degree + set_point), MIN_MAP), MAX_MAP)
+
+    def _leap(self, standing: Standing, rim: float, decision: Decision) -> float | None:
+        """A leader's short cut to the even share, which PI control would take many frames over."""
+        if standing.role is not Role.LEADER:
+            return None
+        even = self._even_share(len(standing.neighbour_maps))
+        load = rim / self._settings.set_point
+        if load > 1 + _NEAR and decision.access_probability > even:
+            return even
+        if load < 1 - _NEAR and standing.own_map < even:
+            return min(even, standing.own_map * _CLIMB_PER_FRAME)
+        return None
+
+    def _announce_degree(self, decision: Decision) -> Decision:
+        """Pass for passive a moment, if idle neighbours send too much for want of the degree."""
+        self._since_announcement += 1
+        if self._since_announcement >= _FRAMES_BETWEEN_ANNOUNCEMENTS:
+            everyone, contenders = self._election.table, self._election.contender_table
+            if sum(everyone.maps()) - sum(contenders.maps()) > 2 * IDLE_LOAD:
+                self._since_announcement = 0
+        if self._since_announcement >= _ANNOUNCING_FRAMES:
+            return decision
+        own_map = marked(decision.access_probability, decision.degree)
+        return Decision(own_map, decision.degree, rim=decision.rim, role=Role.PASSIVE)

@@ -65,9 +65,9 @@ class PacketNetwork:
         receptions, alone = self._channel.carry(first_slot, count, sent)
         for address, reception in receptions.items():
             node = self.nodes[address]
-            snrs_db = reception.snrs_db or [None] * len(reception.bursts)
-            for (slot, packet), snr_db in zip(reception.bursts, snrs_db, strict=True):
-                for delivery in node.receive(packet, slot, snr_db):
+            snrs_db = iter(reception.snrs_db)
+            for slot, packet in reception.bursts:
+                for delivery in node.receive(packet, slot, next(snrs_db, None)):
                     self.delivered(address, slot, delivery)
             node.sense(reception.listened, reception.idle)
         return alone

@@ -34,8 +34,12 @@ def measure(row: RandomRow, rules: str) -> list[object]:
     ]
 
 
-if __name__ == "__main__":
+def main():
     print_table(
         ["users", "area", "rules", "sound", "with leaderless users", "highest RIM", "median total"],
         [measure(row, rules) for row in TABLE_2 if row.area in AREAS for rules in RULES],
     )
+
+
+if __name__ == "__main__":
+    main()

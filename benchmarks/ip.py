@@ -19,9 +19,9 @@ import psutil
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from sale_cli.output.printing import print_table
-from sale_mac.node import DEFAULT_FRAME_SLOTS
 from sale_mac.packet import PacketCodec
 from sale_mac.policies.interface import MAX_MAP
+from sale_mac.settings import MacSettings
 from sale_sim.trace import read_trace
 from tests.support.processes import SALE, wait_until
 from tests.support.testbed import Pair, pair_in
@@ -59,7 +59,7 @@ class Bench:
             after["dropped"] - before["dropped"],
             f"{after['map']:.4f}",
             f"{self._sender.memory_info().rss / 1e6:.1f}",
-            round((after["frame"] - before["frame"]) * DEFAULT_FRAME_SLOTS / elapsed_s),
+            round((after["frame"] - before["frame"]) * MacSettings.frame_slots / elapsed_s),
         ]
 
     def _ping(self, seconds: int, size: int) -> list[object]:

@@ -41,9 +41,13 @@ def measure(users: int, path: Path) -> list[object]:
     ]
 
 
-if __name__ == "__main__":
+def main():
     with tempfile.TemporaryDirectory() as folder:
         print_table(
             ["users", "read s", "networkx s", "analyze s", "dense C and D s"],
             [measure(users, Path(folder, "graph.edges")) for users in (3_000, 10_000, 60_000)],
         )
+
+
+if __name__ == "__main__":
+    main()

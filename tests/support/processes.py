@@ -1,6 +1,7 @@
 """Runs the real `sale` command, and waits on conditions."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 SALE = [sys.executable, "-m", "sale_cli"]
 PATIENCE_S = 120
+# From version 4.4, tshark loads no script of ours for root.
+TSHARK = [*([] if os.geteuid() else ["unshare", "--map-user=1000", "--map-group=1000"]), "tshark"]
 
 
 def sale(*arguments, **options):

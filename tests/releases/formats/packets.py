@@ -8,7 +8,7 @@ from pathlib import Path
 from gnuradio import sale
 
 from tests.releases.product import packets_of, post, run, running
-from tests.support.processes import wait_until
+from tests.support.processes import TSHARK, wait_until
 
 _KEY_FILES = {"plain": None, "keyed": "network.key"}
 # To one node, in more pieces than one; to all; and an empty one.
@@ -38,7 +38,7 @@ def read_captures():
 def _dissect(capture):
     """The documented fields of each packet, through our dissector."""
     fields = ["frame.time_epoch", *(f"sale.{field}" for field in _FIELDS.split())]
-    command = ["tshark", "-n", "-X", f"lua_script:{run('dissector').strip()}", "-r", capture]
+    command = [*TSHARK, "-n", "-X", f"lua_script:{run('dissector').strip()}", "-r", capture]
     command += ["-Tfields", *(f"-e{field}" for field in fields)]
     # With no home of its own, tshark would also load a dissector that the user has installed.
     environment = os.environ | {"HOME": os.getcwd()}

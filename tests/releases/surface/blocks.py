@@ -8,7 +8,7 @@ from gnuradio import sale
 from tests.releases.product import CHANNEL, DEFINITIONS, MONITOR, scratch
 from tests.releases.surface.signatures import describe_call
 
-NEED_A_DEVICE = {"hackrf_radio", "tun_interface", "usrp_radio"}
+NEED_A_DEVICE = {"hackrf_radio", "tap_interface", "tun_interface", "usrp_radio"}
 """These are never built here, so their ports are pinned by their definitions alone."""
 
 _ARGUMENTS = {

@@ -12,7 +12,7 @@ from sale_mac.header import Header
 from sale_mac.packet import Packet, PacketCodec
 from sale_mac.transport import wire
 from sale_sim.formats.capture import DISSECTOR, Capture
-from tests.support.processes import sale
+from tests.support.processes import TSHARK, sale
 from tests.support.testbed import pair_in
 
 SEGMENT = wire.Segment(
@@ -20,8 +20,6 @@ SEGMENT = wire.Segment(
 )
 BODY = wire.encode([wire.Ack(9, 0xCAFE, 65534, 0b1_0000_0101), wire.Ack(8, 1, 2, 0)], SEGMENT)
 PACKET = Packet(7, 9, 0xFEDCBA98, 2**32 - 1, 2**31 + 5, Header(201, 0.25, True), BODY)
-# From version 4.4, tshark loads no script of ours for root.
-NOT_ROOT = [] if os.geteuid() else ["unshare", "--map-user=1000", "--map-group=1000"]
 
 
 def tshark(path, *fields, home=None):
@@ -29,8 +27,7 @@ def tshark(path, *fields, home=None):
     script = [] if home else ["-X", f"lua_script:{DISSECTOR}"]
     result = subprocess.run(
         [
-            *NOT_ROOT,
-            "tshark",
+            *TSHARK,
             "-n",
             *script,
             "-r",

@@ -1,4 +1,16 @@
-"""Pictures, as matplotlib figures. They need the `plot` extra."""
+"""Pictures, as matplotlib figures. They need the `plot` extra.
+
+style        the look of them all, and `save`
+graph        users, and the trees that SALE forms
+links        how well each link carries
+series       a trace's values, in bounded memory
+traces       those values over time
+comparison   the panels that every comparison of policies has
+experiments  the paper's figures
+fixed_maps   the search for the best fixed MAP
+air          policies on the SINR channel, beside that MAP
+load         goodput and delay against offered load
+"""
 
 import importlib.util
 

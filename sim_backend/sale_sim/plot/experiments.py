@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from sale_sim import analysis
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.snapshot import Snapshot
-from sale_sim.plot.style import PAGE_WIDTH_IN, colour, mark_set_point
+from sale_sim.plot.comparison import Comparison
+from sale_sim.plot.style import PAGE_WIDTH_IN, colour, mark_set_point, plain_log_axis
 from sale_sim.simulator import simulate
 from sale_sim.topology import shape
 
@@ -97,37 +98,17 @@ def draw_policies(
     graph: nx.Graph, runs: Sequence[RunSettings], tick: Tick = lambda: None
 ) -> Figure:
     """Total throughput over time and how it is shared, then each policy's final figures."""
-    figure = Figure((PAGE_WIDTH_IN, 3.3 + 0.22 * len(runs)))
-    top, bottom = figure.subfigures(2, height_ratios=(2.5, 0.8 + 0.22 * len(runs)))
-    over_time, shares = top.subplots(1, 2)
-    figures = []
-    for turn, settings in enumerate(runs):
+    colours = {each.policy: colour(turn) for turn, each in enumerate(runs)}
+    comparison = Comparison(colours, "Throughput")
+    over_time, rows = comparison.panel, []
+    for settings in runs:
         totals, summary = _follow(graph, settings, lambda each: each.throughputs.sum(), tick)
-        over_time.plot(range(1, len(totals) + 1), totals, color=colour(turn))
-        rates = sorted(node["throughput"] for node in summary["nodes"])
-        shares.plot(
-            range(1, len(rates) + 1),
-            rates,
-            color=colour(turn),
-            marker="." if len(rates) <= 60 else "",
-        )
+        over_time.plot(range(1, len(totals) + 1), totals, color=colours[settings.policy])
+        rates = [node["throughput"] for node in summary["nodes"]]
+        comparison.add_shares(settings.policy, rates)
         highest_rim = analysis.rim(graph, [node["map"] for node in summary["nodes"]]).max()
-        figures.append((summary["total_throughput"], rates[0], summary["jain"] or 0, highest_rim))
-    over_time.set(xlabel="Frame", ylabel="Total throughput", xscale="log", ylim=(0, None))
-    over_time.xaxis.set_major_formatter("{x:g}")
-    over_time.xaxis.set_minor_formatter("")
-    shares.set(xlabel="Users, from worst served to best", ylabel="Throughput", ylim=(0, None))
-    shares.locator_params("x", integer=True)
+        rows.append((summary["total_throughput"], min(rates), summary["jain"] or 0, highest_rim))
+    over_time.set(xlabel="Frame", ylabel="Total throughput")
+    plain_log_axis(over_time, "x")
     titles = ("Total throughput", "Worst user", "Jain's index", "Highest RIM")
-    for axes, title, values in zip(
-        bottom.subplots(1, 4, sharey=True), titles, zip(*figures, strict=True), strict=True
-    ):
-        bars = axes.barh(
-            [each.policy for each in runs], values, color=list(map(colour, range(len(runs))))
-        )
-        axes.bar_label(bars, fmt="%.3g", padding=2)
-        axes.set(title=title, xticks=[], ylim=(len(runs) - 0.5, -0.5))
-        axes.margins(x=0.45)
-        axes.spines["bottom"].set_visible(False)
-        axes.tick_params(length=0)
-    return figure
+    return comparison.finish(titles, rows)

@@ -12,6 +12,8 @@ from matplotlib.lines import Line2D
 from sale_mac.errors import InputError
 from sale_mac.policies import Role
 from sale_sim.analysis.trees import Parents, leader_of
+from sale_sim.engine.settings import RunSettings
+from sale_sim.engine.site import Site
 from sale_sim.plot.style import COLOURS, PAGE_WIDTH_IN, label
 
 MAX_LAID_OUT_USERS = 1_000
@@ -29,14 +31,30 @@ def lay_out(graph: nx.Graph) -> dict[int, Any]:
             f"at most {MAX_LAID_OUT_USERS:,} users can be drawn without positions, "
             "which a file of positions or GraphML can hold"
         )
-    if nx.is_connected(graph) and 2 < len(graph) <= 300:
-        places = nx.kamada_kawai_layout(graph)
+    if graph.number_of_edges() and 2 < len(graph) <= 300:
+        hops = dict(nx.shortest_path_length(graph))
+        # Parts that no link joins lie side by side, and do not squeeze each other into corners.
+        apart = 1 + max(max(row.values()) for row in hops.values()) / 2
+        places = nx.kamada_kawai_layout(
+            graph, {user: dict.fromkeys(graph, apart) | row for user, row in hops.items()}
+        )
     else:
         places = nx.spring_layout(graph, seed=0)
     # Turn the longest extent to the horizontal, as pages are wider than figures are high.
     points = np.array(list(places.values()))
     _, axes = np.linalg.eigh(points.T @ points)
     return dict(zip(places, points @ axes[:, ::-1], strict=True))
+
+
+def as_heard(graph: nx.Graph, settings: RunSettings) -> nx.Graph:
+    """The same users, linked where either can decode the other on the air of `settings`."""
+    if settings.air != "sinr":
+        return graph
+    site, users = Site(graph, settings), list(graph)
+    pairs = zip(*site.decodable(site.links(np.ones(len(users), bool))).nonzero(), strict=True)
+    heard = nx.create_empty_copy(graph)
+    heard.add_edges_from((users[one], users[other]) for one, other in pairs)
+    return heard
 
 
 def last_parents(rows: Iterable[Mapping[str, Any]], graph: nx.Graph) -> Parents:
@@ -79,7 +97,7 @@ def draw_graph(graph: nx.Graph, parents: Parents, places: Mapping[int, Any]) -> 
             zorder=3,
         )
     if labelled:
-        _draw_labels(axes, graph, places, diameter_pt)
+        draw_labels(axes, graph, places, diameter_pt)
     axes.margins(0.07)
     key = {
         "leader": Line2D([], [], marker="s", linestyle="", color="0.6", markeredgecolor="black"),
@@ -133,7 +151,8 @@ def _draw_parents(
         axes.annotate("", places[parent], places[user], arrowprops=arrow, zorder=2)
 
 
-def _draw_labels(axes: Any, graph: nx.Graph, places: Mapping[int, Any], diameter_pt: float) -> None:
+def draw_labels(axes: Any, graph: nx.Graph, places: Mapping[int, Any], diameter_pt: float) -> None:
+    """Each ID on its marker, and any name below it."""
     for user, name in graph.nodes(data="name"):
         size = diameter_pt * min(0.5, 1.25 / len(str(user)))
         axes.text(

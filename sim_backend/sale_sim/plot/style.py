@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from sale_mac.errors import InputError
 from sale_sim.formats.files import AnyPath, RecordFile, check_output
@@ -72,6 +73,17 @@ def label(text: object, most: int = 24) -> str:
     """A user's text, short enough for a picture and free of control characters."""
     plain = "".join(each if each.isprintable() else " " for each in str(text))
     return plain if len(plain) <= most else plain[: most - 1] + "…"
+
+
+def plain_log_axis(axes: Any, which: str) -> None:
+    """Make the drawn x or y axis logarithmic, with plain numbers: our style parses no formulas."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    low, high = axis.get_view_interval()
+    if high < (150 if which == "x" else 3000) * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
 
 
 def mark_set_point(axes: Any) -> None:

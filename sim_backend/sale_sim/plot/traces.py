@@ -27,7 +27,7 @@ def draw_traces(paths: Sequence[str], nodes: Collection[int] = ()) -> Figure:
         raise InputError(
             f"one picture holds at most {len(_LINE_STYLES)} traces of {MAX_NODES} nodes"
         )
-    traces, names = _read(paths, nodes)
+    traces, names, on_sinr = _read(paths, nodes)
     shown = sorted({node for trace in traces for node in trace})
     points = [{node: np.array(series.points) for node, series in trace.items()} for trace in traces]
     has_throughput = any(
@@ -51,6 +51,9 @@ def draw_traces(paths: Sequence[str], nodes: Collection[int] = ()) -> Figure:
         axes.set_ylabel(_AXIS_LABELS[field])
         axes.set_ylim(bottom=0)
         axes.margins(x=0)
+    if has_throughput and on_sinr:
+        # There θ is not what is carried: it knows of neither capture nor faint senders.
+        panels[-1].set_ylabel("θ, were the air\na graph")
     mark_set_point(panels[0])
     # A jam's RIM can reach thousands, which would flatten all else.
     panels[0].set_ylim(0, float(np.clip(panels[0].get_ylim()[1], 2.2, 6)))
@@ -94,8 +97,9 @@ def _make_room(figure: Figure, legend: Any) -> None:
 
 def _read(
     paths: Sequence[str], nodes: Collection[int]
-) -> tuple[list[dict[int, Series]], dict[int, str]]:
-    traces = []
+) -> tuple[list[dict[int, Series]], dict[int, str], bool]:
+    """Each trace's series, the nodes' names, and whether any ran on the SINR channel."""
+    traces, on_sinr = [], False
     names: dict[int, str] = {}
     for path in paths:
         opening, rows = read_trace(path)
@@ -106,9 +110,10 @@ def _read(
             _log.warning("%s: drawing the %d lowest IDs; --node chooses.", path, MAX_NODES)
         traces.append(series)
         names |= _names(opening)
+        on_sinr |= opening["config"].get("air") == "sinr"
     if absent := set(nodes).difference(*traces):
         raise InputError(f"no trace has a row of node {min(absent)}")
-    return traces, names
+    return traces, names, on_sinr
 
 
 def _names(opening: dict[str, Any]) -> dict[int, str]:

@@ -4,29 +4,21 @@ from typing import Any
 import click
 import networkx as nx
 
-from sale_cli.options.declared import Command, group_options, options_of
+from sale_cli.options.declared import options_of
+from sale_cli.options.plot import (
+    loads_options,
+    output_option,
+    policies_option,
+    runs_of,
+    simulation_options,
+    take_loads,
+)
 from sale_cli.options.topology import pop_reading_options, reading_options, topology_argument
 from sale_cli.output.progress import progress_bar
-from sale_mac.policies import POLICIES
 from sale_sim import simulate
 from sale_sim.engine.settings import RunSettings
 from sale_sim.topology import load_topology
 from sale_sim.trace import read_trace
-
-_COMPARED = ("sale", "proportional-fair", "heuristic", "fixed")
-
-
-def _output_option(default: str) -> Callable[[Command], Command]:
-    return click.option(
-        "-o", "--output", default=default, metavar="FILE", help="A .png, .svg or .pdf file."
-    )
-
-
-def _run_options(frames: int) -> Callable[[Command], Command]:
-    return group_options(
-        options_of(RunSettings, "frames", default=frames, help="Frames to simulate."),
-        options_of(RunSettings, "frame_slots", "seed"),
-    )
 
 
 def _save(draw: Callable[[], Any], output: str, *inputs: str | None) -> None:
@@ -38,7 +30,7 @@ def _save(draw: Callable[[], Any], output: str, *inputs: str | None) -> None:
 
 @click.group()
 def command() -> None:
-    """Draw a network, a trace, or one of the paper's figures."""
+    """Draw a network, a trace, policies side by side, or one of the paper's figures."""
 
 
 @command.command("graph")
@@ -46,24 +38,41 @@ def command() -> None:
 @click.option(
     "--trace", "trace_file", metavar="FILE", help="Take the trees from the end of this trace."
 )
-@_run_options(frames=60)
-@_output_option("graph.png")
+@simulation_options(frames=60)
+@output_option("graph.png")
 def plot_graph(
     graph: nx.Graph, source: str, trace_file: str | None, output: str, **options: Any
 ) -> None:
     """The graph, with the trees and leaders that SALE forms on it."""
-    from sale_sim.plot.graph import draw_graph, last_parents, lay_out
+    from sale_sim.plot.graph import as_heard, draw_graph, last_parents, lay_out
 
     def draw() -> Any:
-        places = lay_out(graph)
+        heard = as_heard(graph, RunSettings(**options))
+        places = lay_out(heard)
         if trace_file:
             rows = read_trace(trace_file).rows
         else:
             with progress_bar("Frames", options["frames"]) as advance:
                 rows = simulate(graph, on_frame=lambda _: advance(), **options)["nodes"]
-        return draw_graph(graph, last_parents(rows, graph), places)
+        return draw_graph(heard, last_parents(rows, graph), places)
 
-    _save(draw, output, source, trace_file)
+    _save(draw, output, source, trace_file, options["noise_trace"])
+
+
+@command.command("links")
+@click.argument("source", metavar="TOPOLOGY")
+@reading_options
+@click.option("--air", default="sinr", type=click.Choice(["sinr"]), hidden=True)
+@options_of(RunSettings, "noise_dbm", "noise_trace", "path_loss", "shadowing_db", "fec")
+@options_of(RunSettings, "packet_bytes", "seed")
+@output_option("links.png")
+def plot_links(source: str, output: str, **options: Any) -> None:
+    """Each link's power and delivery, from a link table or from positions."""
+    from sale_sim.plot.links import draw_links
+
+    graph = load_topology(source, **pop_reading_options(options))
+    settings = RunSettings(**options)
+    _save(lambda: draw_links(graph, settings), output, source, settings.noise_trace)
 
 
 @command.command("trace")
@@ -76,7 +85,7 @@ def plot_graph(
     metavar="ID",
     help="Repeatable.  [default: the ten lowest IDs]",
 )
-@_output_option("trace.png")
+@output_option("trace.png")
 def plot_trace(trace_files: Sequence[str], nodes: Sequence[int], output: str) -> None:
     """RIM, MAP and throughput over time.
 
@@ -91,8 +100,8 @@ def plot_trace(trace_files: Sequence[str], nodes: Sequence[int], output: str) ->
 @click.argument("source", metavar="[TOPOLOGY]", default="ten-users")
 @reading_options
 @click.option("--policy", default="sale", type=click.Choice(["sale", "sale-as-printed"]))
-@_run_options(frames=150)
-@_output_option("gains.png")
+@simulation_options(frames=150)
+@output_option("gains.png")
 def plot_gains(source: str, output: str, **options: Any) -> None:
     """A leader's RIM with the PI gains divided by 5, as given, and times 5."""
     from sale_sim.plot.experiments import GAIN_SCALES, draw_gains
@@ -104,11 +113,11 @@ def plot_gains(source: str, output: str, **options: Any) -> None:
         with progress_bar("Frames", len(GAIN_SCALES) * settings.frames) as advance:
             return draw_gains(graph, settings, advance)
 
-    _save(draw, output, source)
+    _save(draw, output, source, settings.noise_trace)
 
 
 @command.command("region")
-@_output_option("region.png")
+@output_option("region.png")
 def plot_region(output: str) -> None:
     """The feasible rates of three users in a line."""
     from sale_sim.plot.experiments import draw_region
@@ -118,26 +127,49 @@ def plot_region(output: str) -> None:
 
 @command.command("policies")
 @topology_argument
-@click.option(
-    "--policy",
-    "policies",
-    multiple=True,
-    default=_COMPARED,
-    type=click.Choice(list(POLICIES)),
-    help="Repeatable.",
-)
-@_run_options(frames=2000)
-@_output_option("policies.png")
+@policies_option("sale", "proportional-fair", "heuristic", "fixed")
+@simulation_options(frames=2000)
+@output_option("policies.png")
 def plot_policies(
     graph: nx.Graph, source: str, policies: Sequence[str], output: str, **options: Any
 ) -> None:
-    """Policies side by side on one topology."""
-    from sale_sim.plot.experiments import draw_policies
+    """Policies side by side on one topology.
 
-    runs = [RunSettings(policy=policy, **options) for policy in dict.fromkeys(policies)]
+    With --air sinr they are compared by link throughput, with the best fixed MAP beside them.
+    """
+    from sale_sim.plot.air import draw_policies_on_air
+    from sale_sim.plot.experiments import draw_policies
+    from sale_sim.plot.fixed_maps import MOST_RUNS
+
+    runs, on_air = runs_of(policies, options), options["air"] == "sinr"
 
     def draw() -> Any:
-        with progress_bar("Frames", len(runs) * options["frames"]) as advance:
+        with progress_bar("Frames", (len(runs) + on_air * MOST_RUNS) * runs[0].frames) as advance:
+            if on_air:
+                return draw_policies_on_air(graph, runs, lambda _: advance())
             return draw_policies(graph, runs, advance)
 
-    _save(draw, output, source)
+    _save(draw, output, source, options["noise_trace"])
+
+
+@command.command("load")
+@topology_argument
+@policies_option("sale", "fixed")
+@loads_options
+@simulation_options(frames=100)
+@options_of(RunSettings, "loss", "start_map", "queue_limit")
+@output_option("load.png")
+def plot_load(
+    graph: nx.Graph, source: str, policies: Sequence[str], output: str, **options: Any
+) -> None:
+    """Goodput and delay against offered load, for policies side by side."""
+    from sale_sim.plot.load import draw_load
+
+    loads = take_loads(options)
+    runs = runs_of(policies, options)
+
+    def draw() -> Any:
+        with progress_bar("Frames", len(runs) * len(loads) * runs[0].frames) as advance:
+            return draw_load(graph, runs, loads, lambda _: advance())
+
+    _save(draw, output, source, options["noise_trace"])

@@ -33,7 +33,7 @@ from sale_sim.engine.world import World
 from sale_sim.topology import load_topology
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.links import link_table
-from sale_sim.topology.load import ALL_FORMATS
+from sale_sim.topology.request import ALL_FORMATS
 from sale_sim.trace import read_trace
 
 _SHORT_PACKET = 72

@@ -8,7 +8,8 @@ keeps its radio range in `graph.graph["range"]`, and one read from measurements 
 
 from sale_sim.topology.addresses import with_addresses
 from sale_sim.topology.geometry import from_positions, random_graph
-from sale_sim.topology.load import FILE_FORMATS, load_topology
+from sale_sim.topology.load import load_topology
+from sale_sim.topology.request import FILE_FORMATS
 from sale_sim.topology.shapes import shape
 from sale_sim.topology.write import format_topology
 

@@ -1,13 +1,7 @@
-"""Read the powers and delivery ratios beside a list of links: a spreadsheet, or K7.
-
-K7 is the format of the 6TiSCH simulator's traces: a line of JSON, and then such a sheet.
-"""
+"""Read the powers and delivery ratios that stand beside a list of links."""
 
 import logging
-import re
 from statistics import median
-
-import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_sim.topology.edge_list import link_rows
@@ -22,27 +16,12 @@ from sale_sim.topology.table import Row, quote
 
 _log = logging.getLogger(__name__)
 
-# A spreadsheet that saves the file again cuts the JSON into cells, and quotes them.
-_K7_JSON = re.compile(r"""[ \t,;"']*\{""")
-_K7_HEADINGS = re.compile(r"(?=.*\bsrc\b).*\bdst\b", re.IGNORECASE)
 # A weight under no heading is a power only if it is as low as received powers are.
 _STRONGEST_TYPICAL_DBM = -20
 
 
-def k7_sheet(text: str) -> str | None:
-    """The text of a K7 file without its line of JSON, or None if it is not K7."""
-    lines = text.split("\n", MAX_TITLE_ROWS)
-    opening = None
-    for index, line in enumerate(lines[:MAX_TITLE_ROWS]):
-        if _K7_JSON.match(line):
-            opening = index
-        elif opening is not None and ":" not in line and _K7_HEADINGS.match(line):
-            return "\n".join([*lines[:opening], "", *lines[opening + 1 :]])
-    return None
-
-
-def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -> nx.Graph | None:
-    """The graph of the links that can be decoded, with the table. None if there are no values."""
+def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -> Readings | None:
+    """What the rows say of their links, on one `channel` or on all. None if they hold no values."""
     index = None if header is False else find_value_headings(rows)
     if index is None and not _has_bare_powers(rows):
         return None
@@ -71,7 +50,7 @@ def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -
             readings.add_link(source, target, power, ratio)
         if target and use and noise is not None:
             readings.add_noise(target, noise)
-    return readings.graph()
+    return readings
 
 
 def _has_bare_powers(rows: list[Row]) -> bool:

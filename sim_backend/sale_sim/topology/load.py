@@ -1,8 +1,6 @@
 """Find out what a topology source holds, and read it."""
 
-import logging
 import re
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import networkx as nx
@@ -14,23 +12,16 @@ from sale_sim.topology.edge_list import find_link_headings, read_adjacency_list,
 from sale_sim.topology.examples import EXAMPLES
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.headings import MAX_TITLE_ROWS, find_headings
+from sale_sim.topology.k7 import read_k7
 from sale_sim.topology.limits import MAX_DEGREE, MAX_FILE_BYTES, MAX_LINES, MAX_USERS
-from sale_sim.topology.link_sheet import k7_sheet, read_link_sheet
+from sale_sim.topology.link_list import read_link_list
 from sale_sim.topology.markup import GML_START, read_gml, read_graphml
 from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
 from sale_sim.topology.positions import read_positions
-from sale_sim.topology.readings import is_one_way, with_readings
-from sale_sim.topology.sheet_layout import lined_up
+from sale_sim.topology.request import ALL_FORMATS, SUFFIX_FORMATS, Request
 from sale_sim.topology.table import Row, read_rows
 from sale_sim.topology.tossim import is_gain_file, read_gains
-
-_log = logging.getLogger(__name__)
-
-FILE_FORMATS = ("edges", "adjlist", "matrix", "positions", "graphml", "gml")
-"""The formats that hold a graph alone."""
-ALL_FORMATS = (*FILE_FORMATS, "links")
-SUFFIX_FORMATS = {".edgelist": "edges"} | {f".{name}": name for name in ALL_FORMATS}
 
 _TRIAL_LINES = 70_000
 _FOREIGN_FORMATS = {
@@ -39,18 +30,6 @@ _FOREIGN_FORMATS = {
     "Pajek": r"(?i)\s*\*(?:vertices|network)\b",
     "Matrix Market": r"%%MatrixMarket",
 }
-
-
-@dataclass(frozen=True)
-class _Request:
-    """How the caller wants a file read."""
-
-    suffix: str
-    radio_range: float | None
-    file_format: str | None
-    header: bool | None
-    radio_channel: int | None
-    measured: bool
 
 
 def load_topology(
@@ -79,7 +58,7 @@ def load_topology(
         text = read_text(Path(source), encoding, max_bytes=MAX_FILE_BYTES)
         suffix = Path(str(source).lower().removesuffix(".gz")).suffix
         return _read(
-            text, _Request(suffix, radio_range, file_format, header, radio_channel, measured)
+            text, Request(suffix, radio_range, file_format, header, radio_channel, measured)
         )
     except FileNotFoundError:
         reason = f"no such file, and not a built-in topology ({', '.join(EXAMPLES)})"
@@ -90,9 +69,8 @@ def load_topology(
     raise InputError(f"{source}: {reason}")
 
 
-def _read(text: str, request: _Request) -> nx.Graph:
-    if (sheet := k7_sheet(text)) is not None:
-        graph = _read_links(read_rows(sheet), replace(request, file_format="links"))
+def _read(text: str, request: Request) -> nx.Graph:
+    if (graph := read_k7(text, request.radio_channel)) is not None:
         return _linked(graph, request.radio_range)
     file_format = request.file_format or _markup_format(text, request.suffix)
     if file_format in ("graphml", "gml"):
@@ -101,21 +79,21 @@ def _read(text: str, request: _Request) -> nx.Graph:
         graph = read_gains(read_rows(text))
     else:
         return _read_table(text, request)
-    _refuse_channel(request)
+    request.refuse_channel()
     return _linked(graph, request.radio_range)
 
 
-def _read_table(text: str, request: _Request) -> nx.Graph:
+def _read_table(text: str, request: Request) -> nx.Graph:
     chosen, header, radio_range = request.file_format, request.header, request.radio_range
-    if not _wants_values(request):
+    if not request.wants_values:
         _refuse_early(text, header)
     rows = read_rows(text)
     if not rows:
         raise InputError("the file lists no users")
     file_format = chosen or _table_format(rows, request.suffix, radio_range, header)
     if file_format in ("edges", "links"):
-        return _linked(_read_links(rows, request), radio_range)
-    _refuse_channel(request)
+        return _linked(read_link_list(rows, request), radio_range)
+    request.refuse_channel()
     if file_format == "matrix":
         return _linked(read_matrix(rows, header, wary=not chosen), radio_range)
     if file_format == "adjlist":
@@ -123,46 +101,6 @@ def _read_table(text: str, request: _Request) -> nx.Graph:
     if radio_range is None:
         raise InputError("the file holds positions; pass --range DISTANCE to link them")
     return read_positions(rows, header, radio_range)
-
-
-def _read_links(rows: list[Row], request: _Request) -> nx.Graph:
-    """A list of links, with the values beside them if it has any."""
-    chosen, header = request.file_format, request.header
-    rows = rows if header is False else lined_up(rows)
-    sheet, problem = None, None
-    try:
-        sheet = read_link_sheet(rows, header, request.radio_channel)
-    except InputError as error:
-        if _wants_values(request):
-            raise
-        problem = error
-    if sheet is not None and _wants_values(request):
-        if request.measured and is_one_way(sheet):
-            _log.warning("No link is listed in both directions, so each works one way only.")
-        return sheet
-    if chosen == "links":
-        raise InputError("there is no column of powers, SNRs or delivery ratios, such as rssi_dbm")
-    _refuse_channel(request)
-    sure = request.suffix in SUFFIX_FORMATS or (sheet is not None and not is_one_way(sheet))
-    graph = read_edge_list(rows, header, wary=not chosen, sure=sure)
-    if problem:
-        _log.warning("The values beside the links are ignored: %s.", problem)
-    if sheet is None:
-        return graph
-    _log.warning("The file has powers or delivery ratios, which --air sinr would use.")
-    return with_readings(graph, sheet, keep_dead=chosen == "edges")
-
-
-def _wants_values(request: _Request) -> bool:
-    named = request.file_format == "links" or (
-        request.suffix == ".links" and not request.file_format
-    )
-    return named or request.measured or request.radio_channel is not None
-
-
-def _refuse_channel(request: _Request) -> None:
-    if request.radio_channel is not None:
-        raise InputError("--radio-channel needs a table of measured links with a channel column")
 
 
 def _refuse_early(text: str, header: bool | None) -> None:

@@ -15,6 +15,8 @@ from sale_sim.topology.links import DEFAULT_NOISE_DBM, Link, is_decodable
 _log = logging.getLogger(__name__)
 
 _Pair = tuple[Hashable, Hashable]
+# A file with fewer may as well be an excerpt, or list only the links that changed.
+_LEAST_ROUNDS = 10
 
 
 class Readings:
@@ -43,6 +45,15 @@ class Readings:
 
     def add_noise(self, user: str, noise_dbm: float) -> None:
         self._noises[self.add_user(user)].append(noise_dbm)
+
+    def count_silent_rounds(self) -> None:
+        """Take a link with fewer readings than another of its source to have delivered nothing."""
+        rounds: defaultdict[Hashable, int] = defaultdict(int)
+        for (source, _), ratios in self._ratios.items():
+            rounds[source] = max(rounds[source], len(ratios))
+        for (source, _), ratios in self._ratios.items():
+            if rounds[source] >= _LEAST_ROUNDS:
+                ratios[:] = [sum(ratios) / rounds[source]]
 
     def graph(self) -> nx.Graph:
         """The users, linked where either can decode the other, with the whole table."""

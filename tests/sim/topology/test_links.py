@@ -142,6 +142,12 @@ def test_k7_gives_the_mean_over_time_on_one_channel_or_on_all(load, caplog):
     assert "channels 11, 26; --radio-channel" in caplog.text
 
 
+def test_a_round_that_k7_has_no_row_for_delivered_nothing(load):
+    rounds = "".join(f"2018-01-13T{hour}:00:00.0,0,3,26,-60,1.0,100\n" for hour in range(10, 20))
+    table = link_table(load(K7 + rounds, radio_channel=26))
+    assert table == {(0, 1): (-80, 0.04), (0, 3): (-60, 1), (2, 3): (-60, 1)}
+
+
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [

@@ -11,7 +11,7 @@ from sale_sim.formats.files import RecordFile
 from sale_sim.topology import format_topology, random_graph, shape
 from sale_sim.topology.geometry import PAPER_RANGE
 from sale_sim.topology.links import link_table
-from sale_sim.topology.load import ALL_FORMATS, SUFFIX_FORMATS
+from sale_sim.topology.request import ALL_FORMATS, SUFFIX_FORMATS
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SHAPE_HELP = {

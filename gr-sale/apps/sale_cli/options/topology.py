@@ -7,7 +7,7 @@ import click
 
 from sale_cli.options.declared import Command, group_options
 from sale_sim.topology import load_topology
-from sale_sim.topology.load import ALL_FORMATS
+from sale_sim.topology.request import ALL_FORMATS
 
 reading_options = group_options(
     click.option(

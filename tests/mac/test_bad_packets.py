@@ -107,5 +107,6 @@ def test_with_a_key_forgeries_and_replays_change_nothing_but_counters(undisturbe
     ]
     history, statistics = play(during(0, 49, packets), KEY)
     assert decisions(history) == decisions(undisturbed)
-    changed = dict(statistics.items() - play(key=KEY)[1].items())
+    expected = play(key=KEY)[1]
+    changed = {name: value for name, value in statistics.items() if value != expected[name]}
     assert changed == {"rejected_forged": 100, "rejected_replayed": 50, "rejected_corrupt": 50}

@@ -132,4 +132,6 @@ documentation: |-
         Slots per Tick: the fewest slots handed to the MAC at once. More take less CPU time.
         Node ID, Network ID, Packet Size, Key File: as on the MAC.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -57,4 +57,6 @@ documentation: |-
         Sample Rate: in samples per second.
         Batch Time: it gathers this much signal before decoding, which trades delay for CPU time.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -38,4 +38,6 @@ documentation: |-
     Parameters:
         Coding: the rate-1/2 code doubles a burst's length, and works at a signal some 8 dB weaker.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

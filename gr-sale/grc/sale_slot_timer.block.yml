@@ -112,4 +112,6 @@ documentation: |-
         Slots per Tick: the fewest slots handed to the MAC at once. More take less CPU time.
         Node ID, Network ID, Key File: as on the MAC. Sync learns only from packets that the MAC would believe.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

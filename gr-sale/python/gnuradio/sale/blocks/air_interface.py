@@ -50,6 +50,7 @@ class air_interface(HierBlock):
             network=network,
             key_file=key_file,
         )
+        self.timer.identity.add(block="air_interface", packet_bytes=packet_bytes)
         self.transmitter = burst_transmitter(fec=fec)
         # The receiver's reports wake the timer, so several must come within its slack.
         batch_time_s = min((lead_time_s - min_lead_s) / 6, _MAX_BATCH_TIME_S)

@@ -16,6 +16,8 @@ from gnuradio.sale.runtime.parameters import checked_by
 class burst_transmitter(MessageBlock):
     """Modulates 1 to 8,192 bytes at two samples per symbol, and keeps the PDU's metadata."""
 
+    ends_with_source = True
+
     def __init__(self, *, fec: bool = TimingSettings.fec) -> None:
         super().__init__("burst_transmitter")
         self._fec = fec
@@ -23,7 +25,7 @@ class burst_transmitter(MessageBlock):
         self.add_output("bursts")
 
     def _on_packet(self, message: Pmt) -> None:
-        payload, meta = messages.read_pdu(message)
+        payload, meta = messages.read_payload(message)
         if 1 <= len(payload) <= MAX_PAYLOAD_BYTES:
             samples = modulate(payload, self._fec)
         elif not payload and air.END_OF_TURN in meta:

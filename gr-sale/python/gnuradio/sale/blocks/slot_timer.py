@@ -7,6 +7,7 @@ from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick, air
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.gate import Gate
@@ -47,6 +48,7 @@ class slot_timer(MessageBlock):
         self._planner = Planner(self._tracker, *leads_ns, tick_slots)
         self._idle = IdleCounter(self._timeline)
         self._gate = Gate(address, PacketCodec(network, key=read_key(key_file)))
+        self.identity = Identity("slot_timer", address=address, network=network, key_file=key_file)
         self._listened_ns = 0
         self._radio_minus_host_ns: int | None = None
         self._radio_counters: dict[str, int] = {}
@@ -110,7 +112,7 @@ class slot_timer(MessageBlock):
             "noise_floor_dbfs": self._noise_floor_dbfs,
         }
         tick = Tick(plan.first_slot, plan.slots, *self._idle.take(), batch=True, figures=figures)
-        self.publish("to_mac", messages.make_batch([], tick))
+        self.publish("to_mac", self.identity.stamp("to_mac", messages.make_batch([], tick)))
         return True
 
     def _on_batch(self, message: Pmt) -> None:
@@ -135,7 +137,7 @@ class slot_timer(MessageBlock):
         if self._turn_is_open:
             self._turn_is_open = False
             meta = {air.END_OF_TURN: self._planner.planned_slots}
-            self.publish("to_phy", messages.make_pdu(b"", meta))
+            self.publish("to_phy", self.identity.stamp("to_phy", messages.make_pdu(b"", meta)))
 
 
 def _ns(seconds: float) -> int:

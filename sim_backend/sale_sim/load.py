@@ -11,6 +11,7 @@ import numpy as np
 from sale_mac.errors import InputError, check_range
 from sale_mac.transport import MAX_PAYLOAD_BYTES, Delivery
 from sale_mac.transport.transport import DROP_REASONS
+from sale_sim.engine.links import Links
 from sale_sim.engine.packet_network import PacketNetwork
 from sale_sim.engine.run import FrameResult, Observer, Summary, make_world, run
 from sale_sim.engine.settings import RunSettings
@@ -53,6 +54,8 @@ class LoadedNetwork(PacketNetwork):
         self._load = load
         self._flows = _destinations_by_sender(load.flows, world)
         self._random = np.random.default_rng(settings.seed)
+        self._links: Links | None = None
+        self._usable_peers: list[list[int]] = []
         self._offered_up_to = 0
         self._measured_from = settings.frames // 2 * settings.frame_slots
         self._totals: Counter[str] = Counter(dict.fromkeys((*_TOTALS, "dropped_node_stopped"), 0))
@@ -98,7 +101,12 @@ class LoadedNetwork(PacketNetwork):
     def _destinations(self, address: int) -> list[int]:
         if self._flows:
             return self._flows.get(address, [])
-        return [peer for peer in self._world.graph[address] if peer in self.nodes]
+        world = self._world
+        if not world.site:
+            return [peer for peer in world.graph[address] if peer in self.nodes]
+        if world.links is not self._links:
+            self._links, self._usable_peers = world.links, _usable_peers(world)
+        return self._usable_peers[world.index[address]]
 
     def _add_counts(self, address: int, totals: Counter[str]) -> int:
         """Returns how many payloads the node still holds."""
@@ -132,6 +140,14 @@ def _destinations_by_sender(flows: Sequence[tuple[int, int]], world: World) -> d
             raise InputError(f"the flow {sender},{destination} must name two nodes of the topology")
         destinations.setdefault(sender, []).append(destination)
     return destinations
+
+
+def _usable_peers(world: World) -> list[list[int]]:
+    """For each node, those with a usable link both ways: unicast needs its acknowledgements."""
+    usable = world.links.matrix.copy()
+    usable.data = world.links.usable.astype(float)
+    both_ways = usable.multiply(usable.T).tolil()
+    return [[world.addresses[index] for index in row] for row in both_ways.rows]
 
 
 def _quantile(histogram: Counter[int], share: float) -> int | None:

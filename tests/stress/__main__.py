@@ -8,11 +8,13 @@ from functools import partial
 import click
 import numpy as np
 
+from tests.stress.demand import judge_demand, make_demand_scenario
 from tests.stress.invariants import HIGHEST_MEAN_RIM, LEAST_SHARE, judge, shrink
 from tests.stress.scenarios import make_scenario
 from tests.stress.traffic import judge_traffic, make_traffic_scenario
 
 _SCENARIOS_FOR_ONE_WITH_TRAFFIC = 10
+_SCENARIOS_FOR_ONE_ON_DEMAND = 20
 
 
 def _try(make, check, seed):
@@ -59,12 +61,12 @@ def _print_bad_links(results):
     )
 
 
-def _print_traffic(results):
+def _print_traffic(name, results):
     if not results:
         return
     counts = sum((verdict.counts for _, verdict in results), Counter())
     print(
-        f"traffic: in {len(results)} scenarios {counts['offered']} payloads were offered and "
+        f"{name}: in {len(results)} scenarios {counts['offered']} payloads were offered and "
         f"{counts['acknowledged']} acknowledged; under way, {counts['dropped_retry_limit']} were "
         f"given up and {counts['dropped_peer_restarted']} met a restart"
     )
@@ -73,14 +75,17 @@ def _print_traffic(results):
 @click.command()
 @click.option("--scenarios", default=2000)
 @click.option("--traffic", type=int, help="Further scenarios, with payloads.  [default: a tenth]")
+@click.option("--demand", type=int, help="And on sale-demand.  [default: a twentieth]")
 @click.option("--first-seed", default=0)
 @click.option("--density", type=float, help="Measure 100 users at this density instead.")
 @click.option("--shrink/--no-shrink", "shrinking", default=True)
 @click.option("--jobs", type=int, help="Processes.  [default: one for each core]")
-def main(scenarios, traffic, first_seed, density, shrinking, jobs):
+def main(scenarios, traffic, demand, first_seed, density, shrinking, jobs):
     """Check the invariants after random events on random graphs, and shrink each failure."""
     if traffic is None:
         traffic = 0 if density else scenarios // _SCENARIOS_FOR_ONE_WITH_TRAFFIC
+    if demand is None:
+        demand = 0 if density else scenarios // _SCENARIOS_FOR_ONE_ON_DEMAND
     with ProcessPoolExecutor(jobs) as pool:
         seeds = range(first_seed, first_seed + scenarios)
         healing = _play(pool, partial(make_scenario, density=density), judge, seeds, shrinking)
@@ -88,9 +93,12 @@ def main(scenarios, traffic, first_seed, density, shrinking, jobs):
         _print_bad_links(healing)
         seeds = range(first_seed, first_seed + traffic)
         carrying = _play(pool, make_traffic_scenario, judge_traffic, seeds, shrinking)
-        _print_traffic(carrying)
-    failures = sum(bool(verdict.problem) for _, verdict in healing + carrying)
-    print(f"{failures} of {scenarios + traffic} scenarios failed")
+        _print_traffic("traffic", carrying)
+        seeds = range(first_seed, first_seed + demand)
+        flowing = _play(pool, make_demand_scenario, judge_demand, seeds, shrinking)
+        _print_traffic("sale-demand", flowing)
+    failures = sum(bool(verdict.problem) for _, verdict in healing + carrying + flowing)
+    print(f"{failures} of {scenarios + traffic + demand} scenarios failed")
     sys.exit(failures > 0)
 
 

@@ -46,7 +46,7 @@ def make_traffic_scenario(seed):
     links = list(from_positions(positions, PAPER_RANGE).edges)
     events = [] if links else [Event(1, "link", tuple(addresses))]
     for _ in range(dice.randint(3, 10)):
-        events += _mishap(dice, dice.sample(dice.choice(links or [addresses]), 2))
+        events += mishap(dice, dice.sample(dice.choice(links or [addresses]), 2))
     return TrafficScenario(
         seed,
         positions,
@@ -57,7 +57,7 @@ def make_traffic_scenario(seed):
     )
 
 
-def _mishap(dice, link):
+def mishap(dice, link):
     link, frames = tuple(link), dice.choice([1, 5, 20, _LONG_FRAMES])
     start = dice.randint(2, BUSY_FRAMES - frames)
     end = start + frames
@@ -74,7 +74,7 @@ def _mishap(dice, link):
     )
 
 
-def judge_traffic(scenario):
+def judge_traffic(scenario, network_type=None):
     """Offer payloads for a while, let the queues empty, and check what became of each."""
     settings = RunSettings(
         frames=BUSY_FRAMES + MOST_DRAINING_FRAMES,
@@ -84,23 +84,23 @@ def judge_traffic(scenario):
     )
     world = make_world(from_positions(scenario.positions, PAPER_RANGE), settings)
     with Ledger().watching() as ledger:
-        network = _BusyNetwork(world, settings, scenario, ledger)
+        network = (network_type or BusyNetwork)(world, settings, scenario, ledger)
         while world.frame < BUSY_FRAMES or (network.pending and world.frame < settings.frames):
             network.run_frame(world.advance())
     counts = Counter()
     for life in network.lives:
         counts.update(life.transport.statistics())
-    stuck = f"{network.pending} payloads were never settled" if network.pending else None
-    return TrafficVerdict(next(ledger.problems(counts["acknowledged"]), stuck), counts)
+    problem = next(ledger.problems(counts["acknowledged"]), None) or network.problem_at_end(counts)
+    return TrafficVerdict(problem, counts)
 
 
-class _BusyNetwork(PacketNetwork):
+class BusyNetwork(PacketNetwork):
     """Every life of a node begins with its segment numbers a little short of their wrap."""
 
     def __init__(self, world, settings, scenario, ledger):
         super().__init__(world, settings, scenario.planned_slots)
         self.lives = []
-        self._rate = scenario.rate
+        self._scenario = scenario
         self._ledger = ledger
         self._dice = random.Random(scenario.seed)
 
@@ -108,6 +108,9 @@ class _BusyNetwork(PacketNetwork):
     def pending(self):
         figures = [node.transport.statistics() for node in self.nodes.values()]
         return sum(each["queue"] + each["under_way"] for each in figures)
+
+    def problem_at_end(self, counts):
+        return f"{self.pending} payloads were never settled" if self.pending else None
 
     def make_node(self, address, epoch):
         node = super().make_node(address, self._dice.getrandbits(32))
@@ -121,14 +124,18 @@ class _BusyNetwork(PacketNetwork):
         if self._world.frame > BUSY_FRAMES:
             return
         for address, node in self.nodes.items():
-            if node.transport.statistics()["queue"] > 20:
-                continue
-            neighbours = list(self._world.graph[address])
-            for _ in range(int(self._rate * count + self._dice.random())):
-                destination = self._dice.choice([BROADCAST, *neighbours * 10])
-                size = self._dice.randint(0, self._dice.choice([20, 300, MAX_PAYLOAD_BYTES]))
-                payload = self._ledger.new_payload(address, destination, size)
-                node.transport.offer(destination, payload)
+            for rate, destinations in self.loads(address):
+                if node.transport.statistics()["queue"] > 20:
+                    continue
+                for _ in range(int(rate * count + self._dice.random())):
+                    destination = self._dice.choice(destinations)
+                    size = self._dice.randint(0, self._dice.choice([20, 300, MAX_PAYLOAD_BYTES]))
+                    payload = self._ledger.new_payload(address, destination, size)
+                    node.transport.offer(destination, payload)
+
+    def loads(self, address):
+        """Each rate at which a node is now offered payloads, and the destinations to draw from."""
+        return [(self._scenario.rate, [BROADCAST, *list(self._world.graph[address]) * 10])]
 
     def delivered(self, address, slot, delivery):
         self._ledger.note_delivery(address, delivery)

@@ -14,6 +14,8 @@ class ContenderTable:
     def __init__(self) -> None:
         self.neighbours: dict[int, Neighbour] = {}
         self.reshaped = self.redeclared = False
+        self.grew = False
+        """There are more contenders than a frame ago."""
         self._degrees: dict[int, int] = {}
 
     def update(self, table: NeighbourTable) -> None:
@@ -24,6 +26,7 @@ class ContenderTable:
         }
         degrees = {address: each.header.degree for address, each in self.neighbours.items()}
         self.reshaped, self.redeclared = degrees != self._degrees, table.redeclared
+        self.grew = len(degrees) > len(self._degrees)
         self._degrees = degrees
 
     def headers(self) -> list[Header]:

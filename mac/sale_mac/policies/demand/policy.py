@@ -52,7 +52,7 @@ class SaleDemand:
             return self._passive.decide(share, rim, standing.busy_band)
 
         decision = self._controller.update(standing, rim)
-        if leap := self._leap(standing, rim, decision) if was_contending else share:
+        if leap := self._leap(standing, decision, share) if was_contending else share:
             decision = decision._replace(access_probability=quantise(leap))
             # The leap changes the error, which the proportional term would answer by undoing it.
             self._controller = Controller(self._settings.set_point, self._settings.gain_scale)
@@ -72,14 +72,18 @@ class SaleDemand:
         set_point = self._settings.set_point
         return min(max(set_point / (SET_POINT * degree + set_point), MIN_MAP), MAX_MAP)
 
-    def _leap(self, standing: Standing, rim: float, decision: Decision) -> float | None:
+    def _leap(self, standing: Standing, decision: Decision, share: float) -> float | None:
         """A leader's short cut to the even share, which PI control would take many frames over."""
         if standing.role is not Role.LEADER:
             return None
         even = self._even_share(len(standing.neighbour_maps))
-        load = rim / self._settings.set_point
+        load = decision.rim / self._settings.set_point
         if load > 1 + _NEAR and decision.access_probability > even:
             return even
+        # While contenders keep appearing, there are probably more that have not been heard yet.
+        if self._election.contender_table.grew:
+            most = max(standing.own_map, share)
+            return most if decision.access_probability > most else None
         if load < 1 - _NEAR and standing.own_map < even:
             return min(even, standing.own_map * _CLIMB_PER_FRAME)
         return None

@@ -58,6 +58,21 @@ class Recording:
         return [pmt.to_python(self._store.get_message(index)) for index in range(count)]
 
 
+class Answerer(gr.basic_block):
+    """A plain block, as a user would write one. It publishes what a function makes of a message."""
+
+    def __init__(self, function, input_="in", output="out"):
+        super().__init__("answerer", None, None)
+        self.function, self.output = function, pmt.intern(output)
+        self.message_port_register_in(pmt.intern(input_))
+        self.message_port_register_out(self.output)
+        self.set_msg_handler(pmt.intern(input_), self.handle)
+
+    def handle(self, message):
+        if (answer := self.function(message)) is not None:
+            self.message_port_pub(self.output, answer)
+
+
 def post(block, port, message):
     block.to_basic_block()._post(pmt.intern(port), message)
 

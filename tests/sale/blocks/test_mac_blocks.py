@@ -1,18 +1,20 @@
 import gc
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import psutil
 import pytest
 
 import pmt
-from gnuradio import blocks, gr, sale
+from gnuradio import blocks, sale
+from gnuradio.sale.testing import Network
 
 from sale_mac.errors import InputError
 from sale_mac.packet import PacketCodec
 from sale_sim import simulate
 from sale_sim.topology import load_topology
-from tests.support.flowgraphs import Bench, channel, pdu, post
+from tests.support.flowgraphs import Answerer, Bench, channel, pdu, post
 from tests.support.processes import wait_until
 
 PAIR = nx.path_graph([1, 2])
@@ -33,76 +35,83 @@ def endpoint(tmp_path):
     return f"ipc://{tmp_path}/channel"
 
 
-def whole(bench, address):
-    return sale.sale_mac(address, seed=4)
+def close_the_loop(wire, mac, address, controller=None):
+    steps = sale.election(address), sale.rim(), controller or sale.pi_controller()
+    ports = ("report", "standing", "measurement", "decision")
+    for source, port, target in zip((mac, *steps), ports, (*steps, mac), strict=True):
+        wire(source, port, target, port)
+    return steps
 
 
-def in_parts(bench, address, controller=None):
-    mac = sale.aloha_mac(address, steered=True, seed=4)
-    election, rim = sale.election(address), sale.rim()
-    controller = controller or sale.pi_controller()
-    bench.wire(mac, "report", election, "report")
-    bench.wire(election, "standing", rim, "standing")
-    bench.wire(rim, "measurement", controller, "measurement")
-    bench.wire(controller, "decision", mac, "decision")
-    return mac
+def in_parts(network, label, controller=None):
+    mac = network[label].use_mac(sale.aloha_mac, steered=True)
+    return close_the_loop(network.msg_connect, mac, network[label].address, controller)
 
 
-def states(graph, make_mac, endpoint, frames, **options):
+def by_frame(statistics_by_node):
+    frames = zip(*statistics_by_node, strict=True)
+    return [[tuple(row[key] for key in STATE) for row in rows] for rows in frames]
+
+
+def simulated(graph, frames):
+    history = []
+    simulate(graph, frames=frames, seed=4, loss=0.2, on_frame=history.append)
+    return [[decision[:6] for decision in state.decisions] for state in history]
+
+
+def over_zmq(graph, endpoint, frames, steered=False, exchange_slots=None):
     """Each node's state in each frame, all in one flowgraph."""
     bench, recordings = Bench(), []
     for address in graph:
-        mac = make_mac(bench, address)
+        mac = (
+            sale.aloha_mac(address, steered=True, seed=4)
+            if steered
+            else sale.sale_mac(address, seed=4)
+        )
+        if steered:
+            close_the_loop(bench.wire, mac, address)
         bench.join(mac, address, endpoint)
         recordings.append(bench.record(mac, "stats"))
-    with bench.running(), channel(graph, endpoint, frames=frames, seed=4, **options):
-        by_node = [recording.first(frames) for recording in recordings]
-    return [
-        [tuple(row[key] for key in STATE) for row in rows] for rows in zip(*by_node, strict=True)
-    ]
+    with channel(graph, endpoint, exchange_slots, frames=frames, seed=4, loss=0.2), bench.running():
+        return by_frame([recording.first(frames) for recording in recordings])
 
 
-@pytest.mark.parametrize(
-    ("make_mac", "exchange_slots"), [(whole, None), (in_parts, None), (in_parts, 40)]
-)
-def test_both_forms_give_the_simulators_trace(make_mac, exchange_slots, endpoint):
-    graph, history = load_topology("ten-users"), []
-    simulate(graph, frames=40, seed=4, loss=0.2, on_frame=history.append)
-    expected = [[decision[:6] for decision in state.decisions] for state in history]
-    assert (
-        states(graph, make_mac, endpoint, 40, loss=0.2, exchange_slots=exchange_slots) == expected
-    )
+@pytest.mark.parametrize("steered", [False, True])
+def test_both_forms_give_the_simulators_trace(steered):
+    graph = load_topology("ten-users")
+    with Network(graph, seed=4, loss=0.2) as network:
+        for label in network if steered else ():
+            in_parts(network, label)
+        network.run(40)
+    assert by_frame(network[label].statistics for label in network) == simulated(graph, 40)
 
 
-def test_a_controller_of_ones_own_can_take_the_pi_blocks_place(endpoint):
-    class Halver(gr.basic_block):
-        def __init__(self):
-            super().__init__("halver", None, None)
-            self.message_port_register_in(pmt.intern("measurement"))
-            self.message_port_register_out(pmt.intern("decision"))
-            self.set_msg_handler(pmt.intern("measurement"), self.handle)
-
-        def handle(self, message):
-            halved = pmt.to_python(message)["map"] / 2
-            self.message_port_pub(pmt.intern("decision"), pmt.to_pmt({"map": halved}))
-
-    run = states(PAIR, lambda bench, address: in_parts(bench, address, Halver()), endpoint, 3)
-    assert [frame[0][0] for frame in run] == pytest.approx([0.025, 0.0125, 0.00625], abs=2e-5)
+def test_so_does_a_frame_that_the_zmq_channel_cuts_up(endpoint):
+    graph = nx.star_graph(3)
+    assert over_zmq(graph, endpoint, 40, steered=True, exchange_slots=40) == simulated(graph, 40)
 
 
-@pytest.mark.parametrize("meta", [{}, {"destination": 2}])
+def test_a_controller_of_ones_own_can_take_the_pi_blocks_place():
+    def halve(message):
+        return pmt.to_pmt({"map": pmt.to_python(message)["map"] / 2})
+
+    with Network(PAIR) as network:
+        in_parts(network, 1, Answerer(halve, "measurement", "decision"))
+        network.run(3)
+    maps = [row["map"] for row in network[1].statistics]
+    assert maps == pytest.approx([0.025, 0.0125, 0.00625], abs=2e-5)
+
+
+@pytest.mark.parametrize("to", [None, 2])
 @pytest.mark.parametrize("make_mac", [sale.sale_mac, sale.aloha_mac])
-def test_a_payload_comes_out_of_the_neighbour_unchanged(make_mac, meta, endpoint):
-    bench, payload = Bench(), bytes(range(200))
-    sender, receiver = make_mac(1, seed=1), make_mac(2, seed=1)
-    bench.join(sender, 1, endpoint)
-    bench.join(receiver, 2, endpoint)
-    received = bench.record(receiver, "app_out")
-    post(sender, "app_in", pdu(payload, **meta))
-    with bench.running(), channel(PAIR, endpoint, frames=20):
-        [(got_meta, data)] = received.first(1)
-    assert (bytes(data), got_meta) == (payload, {"source": 1, "destination": 65535} | meta)
-    assert len(received) == 1
+def test_a_payload_comes_out_of_the_neighbour_unchanged(make_mac, to):
+    payload = bytes(range(200))
+    with Network(PAIR, seed=1) as network:
+        for label in network:
+            network[label].use_mac(make_mac)
+        network[1].send(payload, to)
+        network.run(20)
+    assert network[2].payloads == [(payload, 1, {"source": 1, "destination": to or 65535})]
 
 
 def test_alone_it_sends_plain_pdus_at_a_fixed_probability():
@@ -122,42 +131,44 @@ def test_alone_it_sends_plain_pdus_at_a_fixed_probability():
 
 
 def test_the_queue_is_bounded_and_its_drops_are_counted():
-    bench, mac = Bench(), sale.aloha_mac(1, access_probability=0, queue_limit=5)
-    statistics = bench.record(mac, "stats")
-    for _ in range(12):
-        post(mac, "app_in", pdu(bytes(100), destination=2))
-    with bench.running():
-        wait_until(lambda: mac.empty_p(pmt.intern("app_in")))
-        post(mac, "clock", pmt.PMT_T)
-        post(mac, "clock", pmt.PMT_T)
-        [last] = statistics.first(1)
+    with Network(PAIR) as network:
+        network[1].use_mac(sale.aloha_mac, access_probability=0, queue_limit=5)
+        for _ in range(12):
+            network[1].send(bytes(100), to=2)
+        network.run(1)
+    [last] = network[1].statistics
     assert (last["queue"], last["dropped"]) == (5, 7)
 
 
-def test_malformed_messages_are_counted_and_every_block_lives_on(endpoint):
-    bench, macs = Bench(), []
-    for address in PAIR:
-        macs.append(in_parts(bench, address))
-        bench.join(macs[-1], address, endpoint)
-    mac, election, _, rim, _, controller, _, _, _, link = bench.kept[:10]
-    statistics = bench.record(mac, "stats")
-    ports = [(mac, "app_in"), (mac, "phy_in"), (mac, "decision"), (link, "tx")]
-    ports += [(election, "report"), (rim, "standing"), (controller, "measurement")]
-    with bench.running():
-        for block, port in ports:
+def test_malformed_messages_are_counted_and_every_block_lives_on():
+    with Network(PAIR, seed=4) as network:
+        steps, mac = in_parts(network, 1), network[1].mac
+        ports = [(mac, "app_in"), (mac, "phy_in"), (mac, "decision")]
+        for block, port in ports + [
+            *zip(steps, ("report", "standing", "measurement"), strict=True)
+        ]:
             for message in NONSENSE:
                 post(block, port, message)
         post(mac, "app_in", pdu(b"x", destination=70_000))
         post(mac, "phy_in", pdu(b"", first_slot=0, count=10**9))
         post(mac, "phy_in", pdu(b"not a packet"))
-        expected = [3 * len(NONSENSE) + 2] + [len(NONSENSE)] * 4
-        watched = (mac, link, election, rim, controller)
-        wait_until(lambda: [block.malformed for block in watched] == expected, 20)
-        with channel(PAIR, endpoint, frames=60):
-            last = statistics.first(60)[-1]
-    assert (last["malformed"], last["rejected_corrupt"]) == (expected[0], 1)
+        network.run(60)
+    last = network[1].statistics[-1]
+    assert [block.malformed for block in steps] == [len(NONSENSE)] * 3
+    assert (last["malformed"], last["rejected_corrupt"]) == (3 * len(NONSENSE) + 2, 1)
     assert (last["role"], last["map"]) == ("leader", pytest.approx(0.5, abs=0.001))
-    assert not any(block.failure for block in watched)
+
+
+def test_so_does_the_zmq_link(endpoint):
+    bench, mac = Bench(), sale.sale_mac(1)
+    link, statistics = bench.join(mac, 1, endpoint), bench.record(mac, "stats")
+    with bench.running():
+        for message in NONSENSE:
+            post(link, "tx", message)
+        wait_until(lambda: link.malformed == len(NONSENSE), 20)
+        with channel(nx.empty_graph([1]), endpoint, frames=2):
+            assert statistics.first(2)[-1]["frame"] == 2
+    assert link.failure is None
 
 
 def test_a_steered_mac_does_not_stall_a_radio_when_no_decision_comes():
@@ -193,14 +204,15 @@ def test_fifty_starts_and_stops_leave_nothing_behind(endpoint):
         me = psutil.Process()
         return me.num_threads(), threading.active_count(), me.num_fds(), me.memory_info().rss
 
-    def cycle():
-        assert len(states(PAIR, whole, endpoint, 3)) == 3
+    def cycles(count):
+        # Most of a cycle is a wait for a socket, so several can share the time.
+        with ThreadPoolExecutor(5) as pool:
+            runs = pool.map(lambda index: over_zmq(PAIR, f"{endpoint}{index}", 3), range(count))
+            assert list(runs) == [simulated(PAIR, 3)] * count
 
-    for _ in range(5):
-        cycle()
+    cycles(10)
     *counts, memory = resources()
-    for _ in range(50):
-        cycle()
+    cycles(50)
     wait_until(lambda: all(now <= then for now, then in zip(resources(), counts, strict=False)), 10)
     assert resources()[-1] - memory < 5_000_000
 

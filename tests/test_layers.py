@@ -41,11 +41,11 @@ def test_a_layer_imports_only_what_is_below_it(folder, allowed):
 # A part may import only those before it.
 ORDERS = {
     "mac/sale_mac": "version errors lazy declaration draws header packet gate transport settings "
-    "policies health survey node sync",
+    "policies health survey node stream sync",
     "sim_backend/sale_sim": "formats topology analysis engine simulator load trace plot sweep "
     "verify",
     "gr-sale/python/gnuradio/sale": "phy recordings messages runtime net channels radios host "
-    "monitor blocks node selftest loopback",
+    "monitor streams blocks testing node selftest loopback",
     "gr-sale/apps/sale_cli": "signals output install runs options commands main __main__",
 }
 

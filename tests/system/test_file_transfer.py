@@ -51,9 +51,11 @@ def outcome(process):
     return process.returncode, errors
 
 
-def test_two_megabytes_cross_a_lossy_channel_and_the_flowgraph_ends(start, tmp_path):
+@pytest.mark.parametrize("length", [len(DATA), 0])
+def test_a_file_crosses_a_lossy_channel_and_the_flowgraph_ends(start, tmp_path, length):
+    (tmp_path / "sent.bin").write_bytes(DATA[:length])
     assert outcome(start("transfer_file")) == (0, "")
-    assert (tmp_path / "received.bin").read_bytes() == DATA
+    assert (tmp_path / "received.bin").read_bytes() == DATA[:length]
 
 
 def test_the_two_ends_work_in_processes_of_their_own(start, tmp_path):

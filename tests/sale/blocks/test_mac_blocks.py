@@ -144,9 +144,8 @@ def test_malformed_messages_are_counted_and_every_block_lives_on():
     with Network(PAIR, seed=4) as network:
         steps, mac = in_parts(network, 1), network[1].mac
         ports = [(mac, "app_in"), (mac, "phy_in"), (mac, "decision")]
-        for block, port in ports + [
-            *zip(steps, ("report", "standing", "measurement"), strict=True)
-        ]:
+        ports += zip(steps, ("report", "standing", "measurement"), strict=True)
+        for block, port in ports:
             for message in NONSENSE:
                 post(block, port, message)
         post(mac, "app_in", pdu(b"x", destination=70_000))

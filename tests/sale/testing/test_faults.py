@@ -107,7 +107,7 @@ def test_a_cpp_block_that_throws_and_a_stuck_block_are_named(monkeypatch):
         monkeypatch.setattr(scheduled, "PATIENCE_S", 0.3)
         network.run(1)
     assert "pdu_to_tagged_stream" in str(caught.value)
-    with Network(PAIR) as network, pytest.raises(SaleError, match="sink.* did not come to rest"):
+    with Network(PAIR) as network, pytest.raises(SaleError, match=r"sink.* did not come to rest"):
         network.connect(blocks.vector_source_b([1]), stuck)
         network.run(1)
     release.set()

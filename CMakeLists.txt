@@ -14,6 +14,8 @@ install(DIRECTORY gr-sale/grc/ DESTINATION share/gnuradio/grc/blocks)
 install(DIRECTORY flowgraphs/ DESTINATION share/gnuradio/examples/sale
         FILES_MATCHING PATTERN "*.grc" PATTERN __pycache__ EXCLUDE)
 
+include(cmake/Environment.cmake)
+
 add_custom_target(uninstall COMMAND "${CMAKE_COMMAND}"
                   "-DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt"
                   -P "${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake")

@@ -112,9 +112,12 @@ def test_cmake(shell, source):
     prefix = shell.home / "prefix"
     shell("cmake", "-S", source, "-B", "build", f"-DCMAKE_INSTALL_PREFIX={prefix}")
     assert "100% tests passed" in shell("ctest", "--test-dir", "build")
-    shell("cmake", "--install", "build")
-    [packages] = prefix.glob("lib/python*/site-packages")
-    shell.environment["PYTHONPATH"] = str(packages)
+    printed = shell("cmake", "--install", "build").splitlines()
+    exports = [line for line in printed if line.startswith("export ")]
+    echo = 'command -v sale; echo "$PYTHONPATH"; echo "$GRC_BLOCKS_PATH"'
+    command, packages, blocks = shell("sh", "-c", "; ".join([*exports, echo])).splitlines()
+    assert (command, blocks) == (f"{prefix}/bin/sale", f"{prefix}/share/gnuradio/grc/blocks")
+    shell.environment["PYTHONPATH"] = packages
     check_works(shell, SYSTEM_PYTHON, prefix)
     shell("cmake", "--build", "build", "--target", "uninstall")
     assert [path for path in prefix.rglob("*") if path.is_file() or "sale" in path.name] == []

@@ -47,6 +47,9 @@ templates:
             slot_time_s=${slot_time_s},
             loss=${loss},
         )
+    callbacks:
+    - set_slot_time_s(${slot_time_s})
+    - set_loss(${loss})
 
 documentation: |-
     The collision channel, inside the flowgraph. A node hears a packet if it is silent and exactly one of its neighbours sends.
@@ -59,8 +62,10 @@ documentation: |-
 
     Parameters:
         Nodes: how many pairs of ports there are. Connect them all.
-        Links: the pairs of port numbers that hear each other.
+        Links: the pairs of port numbers that hear each other, such as the edges of a networkx graph.
         Slot Time: the pace. A slower machine takes longer, and loses nothing.
         Loss: the chance that a packet with no collision is lost all the same.
+
+    While the flowgraph runs, Slot Time and Loss can change; the other parameters cannot.
 
 file_format: 1

@@ -33,6 +33,8 @@ templates:
             address=${address},
             set_point=${set_point},
         )
+    callbacks:
+    - set_set_point(${set_point})
 
 documentation: |-
     Keeps the neighbour table, runs discovery, elects a parent and validates the leadership.
@@ -46,5 +48,7 @@ documentation: |-
     Parameters:
         Node ID: the same as the MAC's.
         RIM Set Point: a follower that stays over 1% above it declares leadership.
+
+    While the flowgraph runs, RIM Set Point can change; the other parameters cannot.
 
 file_format: 1

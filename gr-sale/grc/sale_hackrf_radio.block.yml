@@ -89,6 +89,13 @@ templates:
             rx_amp=${rx_amp},
             receive_only=${receive_only},
         )
+    callbacks:
+    - set_freq(${freq})
+    - set_tx_gain_db(${tx_gain_db})
+    - set_lna_gain_db(${lna_gain_db})
+    - set_rx_gain_db(${rx_gain_db})
+    - set_tx_amp(${tx_amp})
+    - set_rx_amp(${rx_amp})
 
 documentation: |-
     A HackRF that listens, and turns round for each burst. It has been tested against a stand-in driver only.
@@ -109,5 +116,7 @@ documentation: |-
         Device Rate: whole Msps, and at least four times the sample rate. 0 takes the first that fits from 8 Msps up.
         Gains: transmit VGA to 47, LNA to 40 in steps of 8, receive VGA to 62 in steps of 2. Each amplifier adds 14 dB.
         Receive Only: the device is never switched to transmit.
+
+    While the flowgraph runs, Frequency, Transmit VGA, Receive LNA, Receive VGA, Transmit Amplifier and Receive Amplifier can change, between bursts; the other parameters cannot. Give a slider its gain's step.
 
 file_format: 1

@@ -27,6 +27,8 @@ documentation: |-
         in: connect it to the MAC's phy_out, and to whatever feeds the MAC's phy_in.
 
     Parameters:
-        File: is replaced when the flowgraph is made.
+        File: is replaced when the flowgraph is made. A full disk or a closed pipe ends the capture, and the node runs on.
+
+    No parameter can change while the flowgraph runs.
 
 file_format: 1

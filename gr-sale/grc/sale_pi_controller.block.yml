@@ -32,6 +32,9 @@ templates:
             gain_scale=${gain_scale},
             set_point=${set_point},
         )
+    callbacks:
+    - set_gain_scale(${gain_scale})
+    - set_set_point(${set_point})
 
 documentation: |-
     Sets the next frame's MAP. A leader's comes from PI control of its RIM, with gains that suit its degree. Any other node takes the election's target.
@@ -45,5 +48,7 @@ documentation: |-
     Parameters:
         Gain Scale: multiplies both of the paper's gains.
         RIM Set Point: give SALE Election the same.
+
+    While the flowgraph runs, Gain Scale and RIM Set Point can change.
 
 file_format: 1

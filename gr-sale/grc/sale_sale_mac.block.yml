@@ -121,18 +121,23 @@ templates:
             packet_bytes=${packet_bytes},
             key_file=${key_file},
         )
+    callbacks:
+    - set_start_map(${start_map})
+    - set_gain_scale(${gain_scale})
+    - set_set_point(${set_point})
+    - set_destination(${destination})
 
 documentation: |-
     Slotted Aloha that tunes its own medium access probability (MAP). Nodes elect local leaders, and each leader holds its radio intensity metric (RIM) at the set point.
 
     Inputs:
-        app_in: PDUs of up to 1,500 bytes. The meta key "destination" overrides the default.
+        app_in: PDUs of up to 1,500 bytes, or strings, which are sent as UTF-8. The meta key "destination" overrides the default.
         phy_in: packets heard, as PDUs, and the ticks of a ZMQ Link or a Slot Timer.
         clock: with neither of those, any message here starts a frame.
         status: from a ZMQ link, so that the statistics can say when the channel has gone.
 
     Outputs:
-        app_out: payloads received, with the meta keys "source" and "destination".
+        app_out: payloads received, with the meta keys "source", "destination" and, if the PHY measures it, "snr_db".
         phy_out: packets to send, as PDUs with the meta key "slot".
         stats: a dict each frame, with role, parent, degree, map, rim and the counters.
 
@@ -144,10 +149,12 @@ documentation: |-
         RIM Set Point: 2 is the highest that is sure to be stable.
         Slots per Frame: the MAP changes once a frame. Use 200 where nodes have 50 neighbours.
         Default Destination: a node ID, or 65535 for broadcast.
-        Queue Limit: payloads that may wait. Any more are dropped and counted.
+        Queue Limit: payloads that may wait. Any more are dropped and counted, with a warning.
         Seed: fixes the slots drawn. With -1 each run differs.
         Network ID: packets of other networks are ignored.
         Packet Size: in bytes. Each fills one slot.
         Key File: a secret shared by all nodes, with which they sign and check every packet.
+
+    While the flowgraph runs, Gain Scale, RIM Set Point, Default Destination and, under the fixed policy, Start MAP can change; the other parameters cannot.
 
 file_format: 1

@@ -45,8 +45,10 @@ documentation: |-
         One for each node: a vector with the newest frame last, and zeros before the first.
 
     Parameters:
-        Statistic: any number in the statistics, such as map, rim, degree or missed_slots.
+        Statistic: any number in the statistics, such as map, rim, degree or missed_slots. True is drawn as 1, and false and nil as 0.
         Node IDs: the nodes to draw, in the order of the outputs.
         Frames: the length of each vector. Give the sink the same. A power of two suits GNU Radio's buffers.
+
+    No parameter can change while the flowgraph runs.
 
 file_format: 1

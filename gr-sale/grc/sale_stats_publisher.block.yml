@@ -35,4 +35,6 @@ documentation: |-
         Monitor: the monitor's --bind endpoint.
         CURVE Key File: the monitor's --curve-key-file, if it has one.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -50,6 +50,11 @@ parameters:
     dtype: real
     default: 50e-6
     hide: part
+-   id: batch_time_s
+    label: Batch Time (s)
+    dtype: real
+    default: '0.02'
+    hide: part
 
 inputs:
 -   domain: message
@@ -69,6 +74,7 @@ asserts:
 - ${ -100 <= tx_gain_db <= 100 }
 - ${ -100 <= rx_gain_db <= 100 }
 - ${ 0 <= lead_in_s <= 0.01 }
+- ${ 0.0001 <= batch_time_s <= 0.05 }
 
 templates:
     imports: from gnuradio import sale
@@ -84,7 +90,14 @@ templates:
             clock='${clock}',
             receive_only=${receive_only},
             lead_in_s=${lead_in_s},
+            batch_time_s=${batch_time_s},
         )
+    callbacks:
+    - set_freq(${freq})
+    - set_tx_gain_db(${tx_gain_db})
+    - set_rx_gain_db(${rx_gain_db})
+    - set_tx_antenna(${tx_antenna})
+    - set_rx_antenna(${rx_antenna})
 
 documentation: |-
     A USRP that sends timed bursts and listens all the while, on gr-uhd's own source and sink. It has been tested against a stand-in driver only.
@@ -105,5 +118,8 @@ documentation: |-
         Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
         Receive Only: the transmitter is never opened.
         Lead-in: zeros before each burst, while the amplifier settles. 64 more follow the burst. The Air Interface's guard should hold both, or the lead-in is shortened between neighbouring slots.
+        Batch Time: it passes on this much signal at once. Keep it well under the Air Interface's lead time; less costs CPU time.
+
+    While the flowgraph runs, Frequency, Transmit Gain, Receive Gain, Transmit Antenna and Receive Antenna can change; the other parameters cannot. A change is at once, and may spoil a burst that is on the air.
 
 file_format: 1

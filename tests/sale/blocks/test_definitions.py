@@ -2,21 +2,14 @@
 
 import inspect
 import math
-import re
-from types import SimpleNamespace
 
 import pytest
-import yaml
-from mako.template import Template
 
 from gnuradio import sale
 
-from sale_cli.install.location import blocks_folder
-from sale_mac.errors import InputError
 from sale_mac.settings import MacSettings
+from tests.support.definitions import Definition
 
-# In a flowgraph, the first of these is a variable and the second has to be typed.
-PLACEHOLDERS = {"samp_rate": 2e6, "freq": 915e6}
 # Not offered: it is for runs that must repeat to the sample.
 LEFT_OUT = {"epoch"}
 # Parameters whose argument has another name, and those that start with an example.
@@ -24,41 +17,6 @@ RENAMED = {"ifname": "name"}
 EXAMPLES = {"in_port", "out_port"}
 
 each_block = pytest.mark.parametrize("name", sale.__all__)
-
-
-class Definition:
-    def __init__(self, name):
-        self.block = getattr(sale, name)
-        self.declared = getattr(self.block, "declared", {})
-        self.text = yaml.safe_load((blocks_folder() / f"sale_{name}.block.yml").read_text())
-        self.parameters = {each["id"]: each for each in self.text.get("parameters", [])}
-
-    def arguments(self, **values):
-        """What the generated flowgraph passes to the block."""
-        code = {key: self._code(each) for key, each in self.parameters.items()}
-        call = Template(self.text["templates"]["make"]).render(**code | values)
-        return eval(call, {"sale": SimpleNamespace(**{self.block.__name__: dict})} | PLACEHOLDERS)
-
-    def companion_accepts(self, key, value):
-        """By the checks that speak of this parameter alone."""
-        checks = [check.strip("${} ") for check in self.text.get("asserts", [])]
-        own = [
-            each for each in checks if set(re.findall(r"\w+", each)) & {*self.parameters} == {key}
-        ]
-        return all(eval(check, {key: value}) for check in own)
-
-    def block_accepts(self, key, value):
-        try:
-            self.declared[key].check(self.arguments(**{key: value})[key])
-        except InputError:
-            return False
-        return True
-
-    @staticmethod
-    def _code(parameter):
-        default = str(parameter.get("default", parameter["id"]))
-        is_text = parameter["dtype"] in ("string", "file_open", "file_save")
-        return repr(default) if is_text else default
 
 
 @each_block
@@ -119,3 +77,11 @@ def test_its_options_are_the_declared_ones(name):
 
 def test_the_mac_block_offers_every_setting_of_the_mac():
     assert set(MacSettings.declared()) <= set(Definition("sale_mac").parameters)
+
+
+@each_block
+def test_its_callbacks_are_the_blocks_setters(name):
+    definition = Definition(name)
+    setters = [key for key in definition.parameters if hasattr(definition.block, f"set_{key}")]
+    callbacks = definition.text["templates"].get("callbacks", [])
+    assert sorted(callbacks) == sorted(f"set_{key}(${{{key}}})" for key in setters)

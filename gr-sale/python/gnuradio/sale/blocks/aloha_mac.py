@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio.sale import messages
 from gnuradio.sale.messages import MalformedMessage, Pmt, control
 from gnuradio.sale.runtime.mac_block import MacBlock
-from gnuradio.sale.runtime.parameters import checked_by
+from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.declaration import Settings, like, setting
 from sale_mac.policies import make_policy
@@ -46,14 +46,21 @@ class aloha_mac(MacBlock):
         super().__init__("aloha_mac", station, settings)
         self._policy = None if steered else make_policy(address, settings)
         if steered:
+            self._keeps_map = False
             self.add_output("report")
             self.add_input("decision", self._on_decision)
+
+    @setter
+    def set_access_probability(self, access_probability: float) -> None:
+        """From the next frame on. If steered, only the first frame has this MAP."""
+        self._start_map = access_probability
 
     def decide(self, report: FrameReport) -> None:
         if self._policy:
             self.adopt(self._policy.update(report))
         else:
-            self.publish("report", messages.to_pmt(control.report_fields(report)))
+            message = messages.to_pmt(control.report_fields(report))
+            self.publish("report", self._identity.stamp("report", message))
 
     def _on_decision(self, message: Pmt) -> None:
         try:

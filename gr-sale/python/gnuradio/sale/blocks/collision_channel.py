@@ -1,8 +1,9 @@
 """The collision channel as a block, for a whole network in one flowgraph."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 
@@ -11,7 +12,7 @@ from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
 from gnuradio.sale.phy.settings import AirSettings
 from gnuradio.sale.runtime.guarded import MessageBlock
-from gnuradio.sale.runtime.parameters import checked_by
+from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.declaration import REQUIRED, Settings, like, setting
 from sale_mac.errors import InputError
@@ -50,14 +51,8 @@ class collision_channel(MessageBlock):
         loss: float = _Parameters.loss,
     ) -> None:
         super().__init__("collision_channel")
-        graph = nx.empty_graph(nodes)
-        for link in links:
-            if len(set(link) & set(graph)) != 2 or len(link) != 2:
-                raise InputError(f"a link joins two nodes from 0 to {nodes - 1}, unlike {link}")
-            graph.add_edge(*link)
-        world = World(graph, loss=loss)
-        world.advance()
-        self._channel = PacketChannel(world, _EXCHANGE_SLOTS, seed=0)
+        self._graph = _read_links(nodes, links)
+        self.set_loss(loss)
         self._pacer = Pacer(slot_time_s)
         self._nodes = range(nodes)
         self._first_slot = 0
@@ -65,6 +60,16 @@ class collision_channel(MessageBlock):
         for node in self._nodes:
             self.add_input(f"tx{node}", functools.partial(self._on_batch, node))
             self.add_output(f"rx{node}")
+
+    @setter
+    def set_loss(self, loss: float) -> None:
+        world = World(self._graph, loss=loss)
+        world.advance()
+        self._channel = PacketChannel(world, _EXCHANGE_SLOTS, seed=0)
+
+    @setter
+    def set_slot_time_s(self, slot_time_s: float) -> None:
+        self._pacer.slot_time_s = slot_time_s
 
     def start(self) -> bool:
         self._begin_exchange(dict.fromkeys(self._nodes, Reception([], 0, 0)))
@@ -87,3 +92,15 @@ class collision_channel(MessageBlock):
         for node, heard in receptions.items():
             tick = Tick(self._first_slot, _EXCHANGE_SLOTS, heard.listened, heard.idle, batch=True)
             self.publish(f"rx{node}", messages.make_batch(heard.bursts, tick))
+
+
+def _read_links(nodes: int, links: Any) -> nx.Graph:
+    if not isinstance(links, Iterable):
+        raise InputError(f"the links must be pairs of nodes, such as [(0, 1)], not {links!r:.40}")
+    graph = nx.empty_graph(nodes)
+    for link in links.edges if isinstance(links, nx.Graph) else links:
+        ends = list(link) if isinstance(link, Iterable) else []
+        if len(ends) != 2 or not all(end in graph for end in ends) or ends[0] == ends[1]:
+            raise InputError(f"a link joins two nodes from 0 to {nodes - 1}, unlike {link}")
+        graph.add_edge(*map(int, ends))
+    return graph

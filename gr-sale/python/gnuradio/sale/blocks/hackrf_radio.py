@@ -9,13 +9,13 @@ from gnuradio import gr
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.gain_advice import advise_hackrf
-from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice
+from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice, check_frequency
 from gnuradio.sale.radios.hackrf.settings import Hackrf, HackrfGains
 from gnuradio.sale.radios.hackrf.source import HackrfSource
 from gnuradio.sale.radios.hackrf.timing import HackrfTiming
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.parameters import checked_by
+from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.sync import NS_PER_S
 
@@ -57,6 +57,7 @@ class hackrf_radio(HierBlock):
         device = HackrfDevice(args or "", freq, timing, gains)
         if not (receive_only or tx_gain_db or tx_amp):
             advise_hackrf()
+        self._timing, self._wanted = timing, device.wanted
         self._inbox = _Inbox(device, receive_only)
         self._source = HackrfSource(device, self._inbox.bursts)
         self.parts = [self._source, self._inbox]
@@ -65,6 +66,33 @@ class hackrf_radio(HierBlock):
         self.msg_connect(self, "tx", self._inbox, "tx")
         self.msg_connect(self._source, "status", self, "status")
         self.connect(self._source, self)
+
+    @setter
+    def set_freq(self, freq: float) -> None:
+        """Like the gains, it is applied by the device's thread, between bursts."""
+        ports.require_frequency(freq)
+        check_frequency(freq, self._timing)
+        self._wanted["freq"] = freq
+
+    @setter
+    def set_tx_gain_db(self, tx_gain_db: float) -> None:
+        self._wanted["tx_gain_db"] = tx_gain_db
+
+    @setter
+    def set_rx_gain_db(self, rx_gain_db: float) -> None:
+        self._wanted["rx_gain_db"] = rx_gain_db
+
+    @setter
+    def set_lna_gain_db(self, lna_gain_db: float) -> None:
+        self._wanted["lna_gain_db"] = lna_gain_db
+
+    @setter
+    def set_tx_amp(self, tx_amp: bool) -> None:
+        self._wanted["tx_amp"] = tx_amp
+
+    @setter
+    def set_rx_amp(self, rx_amp: bool) -> None:
+        self._wanted["rx_amp"] = rx_amp
 
 
 class _Inbox(MessageBlock):

@@ -1,12 +1,13 @@
 """The whole MAC in one block."""
 
+from dataclasses import replace
 from typing import Any
 
 from gnuradio.sale.runtime.mac_block import MacBlock
-from gnuradio.sale.runtime.parameters import checked_by
+from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.policies import make_policy
-from sale_mac.policies.interface import FrameReport
+from sale_mac.policies.interface import FrameReport, Tunable
 from sale_mac.settings import MacSettings, StationSettings
 
 
@@ -30,6 +31,26 @@ class sale_mac(MacBlock):
         settings = MacSettings(**options)
         super().__init__("sale_mac", station, settings)
         self._policy = make_policy(address, settings)
+        self._settings = settings
+        self._changes: dict[str, Any] = {}
+
+    @setter
+    def set_start_map(self, start_map: float) -> None:
+        """The fixed policy takes it from the next frame on, and the others only for the first."""
+        self._start_map = start_map
+
+    @setter
+    def set_gain_scale(self, gain_scale: float) -> None:
+        self._changes["gain_scale"] = gain_scale
+
+    @setter
+    def set_set_point(self, set_point: float) -> None:
+        self._changes["set_point"] = set_point
 
     def decide(self, report: FrameReport) -> None:
+        while self._changes:
+            name, value = self._changes.popitem()
+            self._settings = replace(self._settings, **{name: value})
+            if isinstance(self._policy, Tunable):
+                self._policy.retune(self._settings)
         self.adopt(self._policy.update(report))

@@ -2,9 +2,12 @@
 
 from gnuradio.sale.host.interface import Interface
 from gnuradio.sale.host.port_block import Device, Pdus, PortBlock
+from gnuradio.sale.host.settings import InterfaceSettings
 from gnuradio.sale.host.subnet import Subnet, destination_of
+from gnuradio.sale.runtime.parameters import checked_by
 
 
+@checked_by(InterfaceSettings)
 class tun_interface(PortBlock):
     """Makes the interface `name` with the address `ip`, and addresses each packet to its node."""
 

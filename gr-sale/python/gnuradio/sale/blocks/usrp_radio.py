@@ -15,12 +15,10 @@ from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, P
 from gnuradio.sale.radios.usrp.settings import CLOCKS, Usrp
 from gnuradio.sale.runtime import buffers
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.parameters import checked_by
+from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.declaration import Settings, like, setting
 
-# Passing on each packet as it comes would wake Python a thousand times a second or more.
-_RECEIVE_BATCH_S = 0.02
 _RECEIVE_BUFFER_S = 0.125
 
 
@@ -32,6 +30,8 @@ class _Parameters(Settings):
     tx_gain_db: float | None = like(Usrp, "tx_gain_db", default=0)
     rx_gain_db: float | None = like(Usrp, "rx_gain_db", default=20)
     lead_in_s: float = like(Usrp, "lead_in_s", default=DEFAULT_LEAD_IN_S)
+    # Passing on each packet as it comes would wake Python a thousand times a second or more.
+    batch_time_s: float = like(TimingSettings, "batch_time_s", default=0.02, within=(1e-4, 0.05))
     clock: str = setting(
         "internal",
         "the clock",
@@ -61,6 +61,7 @@ class usrp_radio(HierBlock):
         clock: str = _Parameters.clock,
         receive_only: bool = False,
         lead_in_s: float = _Parameters.lead_in_s,
+        batch_time_s: float = _Parameters.batch_time_s,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
@@ -70,7 +71,7 @@ class usrp_radio(HierBlock):
         source = device.open_source(args)
         device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
-        source.set_max_noutput_items(round(_RECEIVE_BATCH_S * samp_rate))
+        source.set_max_noutput_items(max(round(batch_time_s * samp_rate), 1))
         buffers.reserve(source, round(_RECEIVE_BUFFER_S * samp_rate))
         buffered, sink = [source], None
         if not receive_only:
@@ -101,3 +102,36 @@ class usrp_radio(HierBlock):
             self.msg_connect(self._gate, "bursts", to_stream, "pdus")
             self.connect(to_stream, sink)
             self.msg_connect(sink, "async_msgs", self._gate, "events")
+
+    @setter
+    def set_freq(self, freq: float) -> None:
+        """The device's clock runs on, and gr-uhd tags the next sample with its time."""
+        require_frequency(freq)
+        ends = {"receive": self.source} | ({} if self.sink is None else {"transmit": self.sink})
+        with device.answering():
+            for direction, end in ends.items():
+                device.check_frequency(end, direction, freq)
+            for end in ends.values():
+                device.set_frequency(end, freq)
+
+    @setter
+    def set_tx_gain_db(self, tx_gain_db: float | None) -> None:
+        if self.sink is not None:
+            with device.answering():
+                device.set_gain(self.sink, "transmit", tx_gain_db)
+
+    @setter
+    def set_rx_gain_db(self, rx_gain_db: float | None) -> None:
+        with device.answering():
+            device.set_gain(self.source, "receive", rx_gain_db)
+
+    @setter
+    def set_tx_antenna(self, tx_antenna: str) -> None:
+        if self.sink is not None:
+            with device.answering():
+                device.set_antenna(self.sink, "transmit", tx_antenna)
+
+    @setter
+    def set_rx_antenna(self, rx_antenna: str) -> None:
+        with device.answering():
+            device.set_antenna(self.source, "receive", rx_antenna)

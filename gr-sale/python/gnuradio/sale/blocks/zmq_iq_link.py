@@ -18,6 +18,7 @@ from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.runtime.guarded import MessageBlock, StreamBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
+from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.errors import InputError
@@ -91,6 +92,7 @@ class _Exchange(MessageBlock):
         source: _TurnSource,
     ) -> None:
         super().__init__("zmq_iq_link")
+        self._identity = Identity("zmq_iq_link", address=address)
         self._samp_rate = samp_rate
         self._turns = source.turns
         self._bursts: list[tuple[int, Samples]] = []
@@ -129,6 +131,8 @@ class _Exchange(MessageBlock):
     def _on_burst(self, message: Pmt) -> None:
         samples, meta = air.read_sample_pdu(message)
         if END_OF_TURN in meta:
+            if mismatch := self._identity.mismatch(message):
+                self.fail(mismatch)
             slots = messages.number(END_OF_TURN, meta[END_OF_TURN], int, 0, messages.MAX_SLOT)
             bursts, self._bursts = self._bursts, []
             self._client.answer(Answer(slots, bursts).encode())

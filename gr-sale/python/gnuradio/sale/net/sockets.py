@@ -4,9 +4,12 @@ import contextlib
 import hmac
 import ipaddress
 import os
+import re
 import socket
+import weakref
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import zmq
 from zmq.utils import z85
@@ -18,6 +21,7 @@ from sale_sim.formats.keys import read_key
 
 MAX_MESSAGE_BYTES = 32 * 2**20
 DEFAULT_CHANNEL = "tcp://127.0.0.1:5555"
+_HOST = re.compile(r"[A-Za-z0-9\[:][\w.:%;\[\]-]*", re.ASCII)
 _PEER_EVENTS = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
 
 
@@ -64,6 +68,8 @@ class Connection:
         self.socket.ipv6 = "[" in endpoint
         self._has_peer = False
         self._events = self.socket.get_monitor_socket(_PEER_EVENTS) if watched else None
+        # Left to the collector, a context would wait for ever for sockets that it has forgotten.
+        weakref.finalize(self, _abandon, self._context, self.socket, self._events).atexit = False
         if key:
             _use_curve(self.socket, key, server=bind)
         try:
@@ -94,6 +100,12 @@ class Connection:
             self._socket_file = None
 
 
+def _abandon(context: "zmq.Context[Any]", *sockets: "zmq.Socket[bytes] | None") -> None:
+    for each in filter(None, sockets):
+        each.close(linger=0)
+    context.term()
+
+
 def check_endpoint(endpoint: str, *, bind: bool, access: Access = LOCAL_ONLY) -> str:
     """The endpoint as ZMQ wants it, if it is well formed and safe to use."""
     scheme, _, place = endpoint.partition("://")
@@ -103,6 +115,8 @@ def check_endpoint(endpoint: str, *, bind: bool, access: Access = LOCAL_ONLY) ->
         (scheme == "ipc" and place) or (scheme == "tcp" and host and good_port)
     ):
         raise InputError(f"{endpoint!r} is not an endpoint such as {DEFAULT_CHANNEL} or ipc://PATH")
+    if not bind:
+        _check_reachable(endpoint, scheme, place)
     if scheme == "ipc":
         if bind and (path := _socket_file(endpoint)):
             _check_free(path)
@@ -114,6 +128,19 @@ def check_endpoint(endpoint: str, *, bind: bool, access: Access = LOCAL_ONLY) ->
             "--curve-key-file, or accept that anyone may connect with --insecure"
         )
     return f"tcp://{host}:{port}"
+
+
+def _check_reachable(endpoint: str, scheme: str, place: str) -> None:
+    """A link connects at its start, which is too late to refuse an endpoint."""
+    host, _, port = place.rpartition(":")
+    if scheme == "ipc":
+        if len(os.fsencode(place)) > zmq.IPC_PATH_MAX_LEN:
+            raise InputError(
+                f"cannot connect to {endpoint}: a socket's path has at most "
+                f"{zmq.IPC_PATH_MAX_LEN} bytes"
+            )
+    elif not (_HOST.fullmatch(host) and port.isascii() and port != "*" and int(port)):
+        raise InputError(f"cannot connect to {endpoint}: name one host, and a port from 1 to 65535")
 
 
 def _is_loopback(host: str) -> bool:

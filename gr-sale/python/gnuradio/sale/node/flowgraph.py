@@ -1,6 +1,7 @@
 """The flowgraph of a node: the host's traffic, the MAC, and the way to the air."""
 
 import inspect
+import logging
 import os
 import sys
 import threading
@@ -14,6 +15,9 @@ from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios.radio import Device
 from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
 
+from sale_mac.errors import SaleError
+
+_log = logging.getLogger("gnuradio.sale")
 _SHORT_SLOT_S = 0.001
 
 Statistics = dict[str, Any]
@@ -59,7 +63,10 @@ class NodeFlowgraph(gr.top_block):
         return {} if self._last_statistics is None else read_dict(self._last_statistics)
 
     def observe(self, observer: Callable[[Statistics], None], keys: Sequence[str] = ()) -> None:
-        """Call `observer` with every frame's statistics. It is quicker to ask for only some."""
+        """Call `observer` with every frame's statistics. It is quicker to ask for only some.
+
+        One that can no longer write is dropped with a warning, and the node carries on.
+        """
 
         def read(message: Pmt) -> Statistics:
             if keys:
@@ -94,7 +101,11 @@ class NodeFlowgraph(gr.top_block):
         if self.done.is_set():
             return
         self._last_statistics = message
-        for observer in self._observers:
-            observer(message)
+        for observer in list(self._observers):
+            try:
+                observer(message)
+            except (SaleError, OSError) as error:
+                self._observers.remove(observer)
+                _log.warning("the node carries on without one of its outputs: %s", error)
         if self._settings.frames and read_entries(message, ["frame"]) == [self._settings.frames]:
             self.done.set()

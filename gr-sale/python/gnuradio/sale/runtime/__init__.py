@@ -1,7 +1,10 @@
 """What our blocks are built on, and what runs them.
 
-parameters  `checked_by`: holds a block's arguments to their declarations
+parameters  `checked_by`, `setter`: hold a block's arguments to their declarations
 lifetime    keeps a Python block alive while it is connected
+ending      `Ending`: a block outlives its sources, until one calls `finish`
+notices     `Notices`: warnings at a bounded rate
+drops       `DropWatch`: a warning and a remedy for each kind of drop
 guarded     `MessageBlock`, `StreamBlock`: bases that outlive bad input
 hier_block  `HierBlock`
 identity    `Identity`: names the settings in which the blocks of a node differ

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gnuradio import gr
+from gnuradio.sale.runtime.notices import Notices
 
 
 class HierBlock(gr.hier_block2):
@@ -13,6 +14,10 @@ class HierBlock(gr.hier_block2):
     """
 
     _parts: Sequence[Any] = ()
+
+    def __init__(self, name: str, input_signature: Any, output_signature: Any) -> None:
+        super().__init__(name, input_signature, output_signature)
+        self.notices = Notices(name)
 
     @property
     def parts(self) -> Sequence[Any]:

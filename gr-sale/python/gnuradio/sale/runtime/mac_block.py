@@ -6,9 +6,12 @@ from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick
+from gnuradio.sale.runtime.drops import DropWatch
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.identity import Identity
+from gnuradio.sale.runtime.parameters import setter
 
+from sale_mac.header import quantise
 from sale_mac.health import HEALTHY, Condition, Health
 from sale_mac.node import Node
 from sale_mac.packet import BROADCAST
@@ -44,6 +47,11 @@ class MacBlock(MessageBlock):
             key_file=settings.key_file,
         )
         self._destination = station.destination
+        self._queue_limit = settings.queue_limit
+        self._start_map = settings.start_map
+        self._keeps_map = settings.policy == "fixed"
+        self._has_begun = False
+        self._drops = DropWatch(self.notices, station.address)
         self._next_slot = 0
         self._waiting_tick: Tick | None = None
         self._figures: Mapping[str, Any] = {}
@@ -58,6 +66,14 @@ class MacBlock(MessageBlock):
         for port in ("app_out", "phy_out", "stats"):
             self.add_output(port)
 
+    @setter
+    def set_destination(self, destination: int) -> None:
+        self._destination = destination
+
+    def stop(self) -> bool:
+        self._drops.update(self._statistics())
+        return True
+
     def decide(self, report: FrameReport) -> None:
         raise NotImplementedError
 
@@ -65,6 +81,8 @@ class MacBlock(MessageBlock):
         self._node.decision = decision
         if self._waiting_tick:
             tick, self._waiting_tick = self._waiting_tick, None
+            if self._keeps_map:
+                self._take_start_map()
             self._publish_statistics()
             self._plan(tick)
 
@@ -72,11 +90,16 @@ class MacBlock(MessageBlock):
         """Go on with the decision in force, where no new one can be had."""
         self.adopt(self._node.decision)
 
+    def _take_start_map(self) -> None:
+        start_map = quantise(self._start_map)
+        self._node.decision = self._node.decision._replace(access_probability=start_map)
+
     def _on_payload(self, message: Pmt) -> None:
-        payload, meta = messages.read_pdu(message)
+        payload, meta = messages.read_payload(message)
         destination = meta.get("destination", self._destination)
         destination = messages.number("destination", destination, int, 0, BROADCAST)
-        self._node.transport.offer(destination, payload)
+        if not self._node.transport.offer(destination, payload):
+            self._drops.update(self._node.transport.statistics())
 
     def _on_phy(self, message: Pmt) -> None:
         bursts, tick = messages.read_bursts(message)
@@ -104,6 +127,9 @@ class MacBlock(MessageBlock):
             self._publish_statistics()
 
     def _on_tick(self, tick: Tick) -> None:
+        if not self._has_begun:
+            self._has_begun = True
+            self._take_start_map()
         # A radio does not wait for a late decision: the old one stays in force.
         self.keep_decision()
         self._watch_tick_length(tick.count)
@@ -136,11 +162,16 @@ class MacBlock(MessageBlock):
             self.publish("phy_out", messages.make_pdu(packet, {"slot": slot}))
 
     def _statistics(self) -> dict[str, Any]:
-        own = {"malformed": self.malformed, "condition": str(self._condition)}
+        own = {
+            "queue_limit": self._queue_limit,
+            "malformed": self.malformed,
+            "condition": str(self._condition),
+        }
         return {"format": STATISTICS_FORMAT, **self._figures, **self._node.statistics(), **own}
 
     def _publish_statistics(self) -> None:
         statistics = self._statistics()
+        self._drops.update(statistics)
         if statistics["duplicate_id"] != self._reported_duplicate:
             self._reported_duplicate = statistics["duplicate_id"]
             self.warn(f"two nodes are using the ID {self._reported_duplicate}")

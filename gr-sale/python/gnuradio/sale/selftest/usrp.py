@@ -1,7 +1,6 @@
 """The self-test of a USRP, which goes on receiving while it sends and so can hear itself."""
 
 import logging
-from contextlib import suppress
 
 from gnuradio import uhd
 from gnuradio.sale.blocks.usrp_radio import usrp_radio
@@ -119,8 +118,7 @@ def _check_bursts(
         found = search.find_setting(send, tx, rx, usual_s, keep_lead_in=given)
     finally:
         # The device keeps its gain for whichever program opens it next.
-        with suppress(RuntimeError):
-            radio.sink.set_gain(device.gain_range(radio.sink).lowest_db)
+        radio.set_tx_gain_db(None)
     overflows = report.checks["overflows"]
     report.checks["overflows"] = judge_reception.add_overflows(overflows, found.trials)
     report.checks["timed_bursts"] = judge_bursts.judge_timing(found.trials, request.guard_s)

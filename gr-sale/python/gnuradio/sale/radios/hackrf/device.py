@@ -3,6 +3,7 @@
 import math
 import time
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,11 @@ _TAIL_TRANSFERS = 0.25
 _FULL_SCALE = 127
 _TIMEOUT_US = 500_000
 _UNPLUGGED = "the HackRF stopped answering; check its USB cable"
+_STAGES = {"tx_gain_db": (TX, "VGA"), "lna_gain_db": (RX, "LNA"), "rx_gain_db": (RX, "VGA")}
+
+
+def check_frequency(freq: float, timing: HackrfTiming) -> None:
+    check_range("a HackRF's frequency", freq, 1e6 + timing.samp_rate, 6e9)
 
 
 class HackrfDevice:
@@ -45,7 +51,7 @@ class HackrfDevice:
     """
 
     def __init__(self, args: str, freq: float, timing: HackrfTiming, gains: HackrfGains) -> None:
-        check_range("a HackRF's frequency", freq, 1e6 + timing.samp_rate, 6e9)
+        check_frequency(freq, timing)
         try:
             self._device = SoapySDR.Device(f"{args},driver=hackrf")
         except (RuntimeError, ValueError) as error:
@@ -57,19 +63,31 @@ class HackrfDevice:
         for direction in (RX, TX):
             self._device.setSampleRate(direction, 0, timing.device_rate)
             self._device.setBandwidth(direction, 0, 3.5 * timing.samp_rate)
-            self._device.setFrequency(direction, 0, "RF", freq - timing.samp_rate)
-        self._device.setGain(TX, 0, "VGA", gains.tx_gain_db)
-        self._device.setGain(RX, 0, "LNA", gains.lna_gain_db)
-        self._device.setGain(RX, 0, "VGA", gains.rx_gain_db)
         # If a transfer arrives while the driver copies one, it repeats an old one. Bytes are quick.
         self._rx = self._device.setupStream(RX, SoapySDR.SOAPY_SDR_CS8)
         self._timing = timing
-        self._gains = gains
+        self.wanted: dict[str, Any] = {"freq": freq, **gains.values()}
+        """The frequency and the gains. Any thread may change them, for `retune` to apply."""
+        self._tuning: dict[str, Any] = {}
         self._filter = ChannelFilter(timing.decimation)
         self._transfer = np.empty(2 * TRANSFER_SAMPLES, np.int8)
         self._heard_until_s: float | None = None
         self._drift = DriftWatch()
         self.faults: Counter[str] = Counter(clips=0)
+        self.retune()
+
+    def retune(self) -> None:
+        """Pass on to the device what has changed in `wanted`."""
+        before, self._tuning = self._tuning, self.wanted.copy()
+        changes = dict(self._tuning.items() - before.items())
+        if before and changes.keys() & {"freq", "rx_amp"}:
+            # Nothing says that no sample is lost in a retune, so their count starts anew.
+            self.stop_receiving()
+        for direction in (RX, TX) if "freq" in changes else ():
+            self._device.setFrequency(direction, 0, "RF", changes["freq"] - self._timing.samp_rate)
+        for name, (direction, stage) in _STAGES.items():
+            if name in changes:
+                self._device.setGain(direction, 0, stage, changes[name])
 
     def must_switch_for(self, start_s: float) -> bool:
         """Whether waiting for one more transfer would endanger a burst due at `start_s`."""
@@ -125,7 +143,7 @@ class HackrfDevice:
 
     def _start_receiving(self) -> float:
         started_s, _ = self._activate(self._rx)
-        self._set_amplifier(RX, self._gains.rx_amp)
+        self._set_amplifier(RX, self._tuning["rx_amp"])
         self._filter.reset()
         self._drift.restart()
         return started_s
@@ -150,7 +168,7 @@ class HackrfDevice:
             if status != TRANSFER_SAMPLES or time.monotonic() > deadline_s:
                 self.faults["underflows"] += 1
                 return False
-        self._set_amplifier(TX, self._gains.tx_amp)
+        self._set_amplifier(TX, self._tuning["tx_amp"])
         # Stopping cancels the transfers in flight, so zeros go out until even a late burst is over.
         tail_s = doubt_s + LONGEST_START_S + _TAIL_TRANSFERS * timing.transfer_s
         time.sleep(max(start_s + len(burst) / timing.device_rate + tail_s - time.monotonic(), 0))

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 import pmt
-from gnuradio import gr
 from gnuradio.sale.messages import air
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice
-from gnuradio.sale.radios.hackrf.timing import TRANSFER_SAMPLES
+from gnuradio.sale.radios.hackrf.timing import LONGEST_START_S, TRANSFER_SAMPLES
 from gnuradio.sale.runtime import buffers
 from gnuradio.sale.runtime.guarded import StreamBlock
 
@@ -51,10 +50,17 @@ class HackrfSource(StreamBlock):
             if self._bursts and self._device.must_switch_for(self._bursts[0][0]):
                 self._device.transmit(*self._bursts.popleft())
                 return 0
+            # A retune may restart the receiver, which must not make a burst late.
+            if not (
+                self._bursts
+                and self._device.must_switch_for(self._bursts[0][0] - 2 * LONGEST_START_S)
+            ):
+                self._device.retune()
             samples, resumed_s = self._device.receive()
         except Exception as error:
             self.fail(error)
-            return int(gr.WORK_DONE)
+            self.finish()
+            return 0
         if resumed_s is not None:
             resumed = air.make_time(round(resumed_s * NS_PER_S))
             self.add_item_tag(0, self.nitems_written(0), air.RX_TIME, resumed)

@@ -2,6 +2,8 @@
 
 import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from gnuradio import uhd
@@ -51,18 +53,46 @@ def tune(
             f"this USRP cannot {direction} at {samp_rate:.10g} samples a second; "
             f"try {actual:.10g}, on every node"
         )
-    band, gains = usrp.get_freq_range(), gain_range(usrp)
+    check_frequency(usrp, direction, freq)
+    set_gain(usrp, direction, gain_db)
+    set_antenna(usrp, direction, antenna)
+    set_frequency(usrp, freq)
+
+
+def check_frequency(usrp: Any, direction: str, freq: float) -> None:
+    band = usrp.get_freq_range()
+    check_range(f"this USRP's {direction} frequency", freq, band.start(), band.stop())
+
+
+def set_frequency(usrp: Any, freq: float) -> None:
+    usrp.set_center_freq(uhd.tune_request(freq))
+
+
+def set_gain(usrp: Any, direction: str, gain_db: float | None) -> None:
+    gains = gain_range(usrp)
     if gain_db is None:
         gain_db = gains.nearest(_USUAL_GAINS_DB[direction])
-    check_range(f"this USRP's {direction} frequency", freq, band.start(), band.stop())
     check_range(f"this USRP's {direction} gain", gain_db, *gains)
+    usrp.set_gain(gain_db)
+
+
+def set_antenna(usrp: Any, direction: str, antenna: str) -> None:
     if antenna not in (antennas := usrp.get_antennas()):
         raise InputError(
             f"this USRP has no {direction} antenna {antenna!r}; try {' or '.join(antennas)}"
         )
-    usrp.set_gain(gain_db)
     usrp.set_antenna(antenna)
-    usrp.set_center_freq(uhd.tune_request(freq))
+
+
+@contextmanager
+def answering() -> Iterator[None]:
+    """Turn the driver's errors into ours."""
+    try:
+        yield
+    except InputError:
+        raise
+    except UHD_ERRORS as error:
+        raise SaleError(f"the USRP did not obey: {' '.join(str(error).split())}") from error
 
 
 def gain_range(usrp: Any) -> GainRange:

@@ -27,14 +27,42 @@ probes = [blocks.probe_signal_vf(flowgraph.frames) for _ in range(12)]
 for index, probe in enumerate(probes):
     history = flowgraph.map_history if index < 6 else flowgraph.rim_history
     flowgraph.connect((history, index % 6), probe)
-flowgraph.channel._pacer.slot_time_s = 1e-5
+flowgraph.channel.set_slot_time_s(1e-5)
 flowgraph.start()
 while not all(probe.level()[-45] for probe in probes):
     application.processEvents()
     time.sleep(0.05)
 print(*(probe.level()[-1] for probe in probes))
+flowgraph.set_set_point(1.5)
+while abs(probes[6].level()[-1] - 1.5) > 0.02:
+    time.sleep(0.05)
 flowgraph.stop()
 flowgraph.wait()
+"""
+
+WATCH_USRP = """
+import sys, time
+from PyQt5 import Qt
+from gnuradio import blocks
+sys.path.append(sys.argv[1])
+import usrp_node_gui
+
+application = Qt.QApplication([])
+flowgraph = usrp_node_gui.usrp_node_gui(freq=float(sys.argv[2]), device_args=sys.argv[3])
+samples, symbols = blocks.probe_signal_c(), blocks.message_debug()
+curve = blocks.probe_signal_vf(flowgraph.frames)
+flowgraph.connect(flowgraph.tap, samples)
+flowgraph.connect(flowgraph.rim_history, curve)
+flowgraph.msg_connect(flowgraph.air, "symbols", symbols, "store")
+flowgraph.start()
+flowgraph.show()
+flowgraph.set_tx_gain_db(float(sys.argv[4]))
+flowgraph.set_rx_gain_db(float(sys.argv[5]))
+while not (samples.level() and symbols.num_messages() and curve.level()[-1]):
+    application.processEvents()
+    time.sleep(0.05)
+print("plotted")
+sys.stdin.read()
 """
 
 
@@ -42,7 +70,8 @@ flowgraph.wait()
 def empty_home(tmp_path_factory):
     home = str(tmp_path_factory.mktemp("home"))
     inherited = {key: value for key, value in os.environ.items() if key[:4] not in ("XDG_", "GRC_")}
-    return inherited | {"HOME": home, "QT_QPA_PLATFORM": "offscreen"}
+    own = {"HOME": home, "QT_QPA_PLATFORM": "offscreen", "GR_CONF_LOG_LOG_FILE": "stderr"}
+    return inherited | own
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +97,9 @@ def test_grcc_leaves_out_no_block(generated, path):
         assert f"self.{block['name']} = sale.{block['id'].removeprefix('sale_')}(" in code
 
 
-def test_the_network_plots_its_way_to_the_steady_state(generated, empty_home):
+def test_the_network_plots_its_way_to_the_steady_state_and_follows_its_slider(
+    generated, empty_home
+):
     command = [sys.executable, "-c", WATCH_NETWORK]
     plotted = subprocess.check_output(command, cwd=generated, env=empty_home, timeout=120)
     values = [float(word) for word in plotted.split()]
@@ -118,6 +149,12 @@ def test_a_usrp_joins_each_radio_flowgraph(generated, empty_home, air, script, f
     assert node.stop() == 0
 
 
+def test_packets_cross_the_channel_model(generated, empty_home, air):
+    modem = air.start(1, [sys.executable, generated / "channel_model.py"], env=empty_home)
+    air.wait_until(lambda: sum("snr_db" in line for line in modem.output) >= 3)
+    assert modem.stop() == 0
+
+
 def test_a_radio_flowgraph_has_no_default_frequency(generated, empty_home, air):
     command = [sys.executable, generated / "usrp_node.py", "--device-args", USRP_ARGS]
     node = air.start(1, command, env=empty_home)
@@ -141,6 +178,6 @@ def test_the_companion_opens_with_our_blocks(empty_home):
 
 
 def test_the_companion_explains_what_it_lacks():
-    assert "not an example (hackrf_node, " in refusal("companion", "nothing")
+    assert f"not an example ({', '.join(examples())})" in refusal("companion", "nothing")
     headless = {key: value for key, value in os.environ.items() if not key.endswith("DISPLAY")}
     assert "needs a display" in refusal("companion", "zmq_node", status=1, env=headless)

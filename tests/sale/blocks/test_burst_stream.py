@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pmt
-from gnuradio import channels, sale
+from gnuradio import blocks, channels, gr, pdu, sale
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES
 from gnuradio.sale.phy.modulator import modulate
 
@@ -29,6 +29,18 @@ def test_each_packet_arrives_before_the_next_is_sent(fec):
         for count, size in enumerate([1, 250, 900, 1500, 4096, MAX_PAYLOAD_BYTES], start=1):
             post(transmitter, "packets", make_pdu(payload := random.bytes(size)))
             assert bytes(received.first(count)[-1][1]) == payload
+
+
+def test_a_file_goes_through_and_the_flowgraph_ends():
+    bench, data = Bench(), np.random.default_rng(1).bytes(20_000)
+    transmitter, receiver = wire_modem(bench, 0.03)
+    to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "length")
+    tagger = blocks.stream_to_tagged_stream(1, 1, 1000, "length")
+    bench.connect(blocks.vector_source_b(list(data)), tagger, to_pdu)
+    bench.msg_connect(to_pdu, "pdus", transmitter, "packets")
+    received = bench.record(receiver, "packets")
+    bench.run()
+    assert b"".join(bytes(payload) for _, payload in received.first(len(received))) == data
 
 
 @pytest.mark.parametrize("noise_voltage", [0.05, 0.15])

@@ -78,7 +78,7 @@ class MacBlock(MessageBlock):
         raise NotImplementedError
 
     def adopt(self, decision: Decision) -> None:
-        self._node.decision = decision
+        self._node.decision, self._has_begun = decision, True
         if self._waiting_tick:
             tick, self._waiting_tick = self._waiting_tick, None
             if self._keeps_map:
@@ -128,7 +128,6 @@ class MacBlock(MessageBlock):
 
     def _on_tick(self, tick: Tick) -> None:
         if not self._has_begun:
-            self._has_begun = True
             self._take_start_map()
         # A radio does not wait for a late decision: the old one stays in force.
         self.keep_decision()

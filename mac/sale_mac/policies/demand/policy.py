@@ -42,12 +42,13 @@ class SaleDemand:
         standing = self._election.update(report)
         self._passive.update(report)
         rim = radio_intensity(standing.own_map, standing.neighbour_maps)
-        share = self._even_share(self._passive.highest_degree)
+        share = self._even_share(max(self._passive.highest_degree, standing.claimed_degree))
         was_contending, self._contending = self._contending, self._contends(report, share)
         degree = len(self._election.table.neighbours)
         if standing.role is Role.DISCOVERING:
-            self._contending = True
-            return self._controller.update(standing, rim)._replace(degree=degree)
+            self._contending = not self._is_among_passive_nodes()
+            if self._contending:
+                return self._controller.update(standing, rim)._replace(degree=degree)
         if not self._contending:
             return self._passive.decide(share, rim, standing.busy_band)
 
@@ -66,6 +67,12 @@ class SaleDemand:
         hungry = self._appetite.update(report.demand, supply)
         contenders = self._election.contender_table.headers()
         return hungry or must_referee(contenders, report, self._contending)
+
+    def _is_among_passive_nodes(self) -> bool:
+        """Then a newcomer discovers passively, or its cautious MAP would hold every flow down."""
+        election = self._election
+        contenders, everyone = election.contender_table.neighbours, election.table.neighbours
+        return 2 * len(contenders) < len(everyone) and not election.discovery.jam.degree
 
     def _even_share(self, degree: float) -> float:
         """The MAP at which a node of this degree is at the set point, if all have the same."""

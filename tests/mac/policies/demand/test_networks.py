@@ -79,6 +79,16 @@ def test_a_hub_that_was_never_idle_quietens_its_leaves():
     assert contenders(network) == [0]
 
 
+def test_a_newcomer_hardly_disturbs_a_flow():
+    network = started(CLIQUE, [(3, 4)], 35, events=["35:join:0"])
+    maps = [
+        state.decisions[state.addresses.index(3)].access_probability
+        for state in network.history[34:]
+    ]
+    assert sum(each < 0.4 for each in maps) <= 4
+    assert network.nodes[0].decision.degree == 9
+
+
 def test_a_ping_crosses_an_idle_network_quickly_and_wakes_nobody():
     network = started(CLIQUE, [], 1)
     assert np.median([network.ping(0, 1, frames=3) for _ in range(15)]) < 50

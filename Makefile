@@ -3,6 +3,9 @@ MESH_PACKAGES := iproute2 iputils-ping
 TEST_PACKAGES := $(MESH_PACKAGES) cmake g++ gir1.2-gtk-3.0 git libhackrf-dev libsoapysdr-dev \
 	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
 	xauth xvfb
+# On Debian, any user may make network namespaces, and interfaces in them.
+SUDO_IF_NEEDED = $(shell [ "$$(id -u)" = 0 ] || \
+	{ [ -w /dev/net/tun ] && unshare --map-root-user --net true 2>/dev/null; } || echo sudo)
 
 .PHONY: demo mesh setup test lint debian13 bench stress fuzz release-samples test-tools clean
 
@@ -11,7 +14,7 @@ demo: setup
 
 mesh: setup $(BIN)/babeld
 	scripts/apt-install $(MESH_PACKAGES)
-	$(BIN)/python -B -m scripts.mesh
+	$(SUDO_IF_NEEDED) $(BIN)/python -B -m scripts.mesh
 
 setup: .venv/installed
 

@@ -2,7 +2,7 @@
 
 The baselines are one hop, and three with routes set by hand, both with no daemon. Under 1,000
 slots/s means that the machine was too busy to keep time. This needs what `make mesh` does, and
-iperf3. It takes about nine minutes. Arguments such as `sale "3 hops"` choose some of the rows.
+iperf3. It takes about eight minutes. Arguments such as `sale "3 hops"` choose some of the rows.
 """
 
 import contextlib
@@ -70,7 +70,6 @@ def around_ring(hello_s: float, policy: str) -> list[object]:
 
 CASES = {
     "line, 1 hop, no daemon": partial(along_line, 1, None),
-    "line, 1 hop, hello 1 s": partial(along_line, 1, 1),
     "line, 3 hops, no daemon": partial(along_line, 3, None),
     "line, 3 hops, hello 1 s": partial(along_line, 3, 1),
     "line, 3 hops, hello 0.1 s": partial(along_line, 3, 0.1),

@@ -1,6 +1,7 @@
 """Nodes with TAP interfaces and babeld, each on a `Host`, joined by nothing but a channel."""
 
 import json
+import os
 import re
 import shutil
 import site
@@ -22,6 +23,7 @@ HELLO_S = 1.0
 
 _SALE = (sys.executable, "-m", "sale_cli")
 _PACKAGES = {"babeld": "babeld", "ip": "iproute2", "ping": "iputils-ping"}
+_TUN = "/dev/net/tun"
 _FIRST_TTL = 64
 _POLL_S = 0.25
 
@@ -148,5 +150,7 @@ def running_mesh(walk: Sequence[int], *options: str) -> Iterator[Mesh]:
     """A `Mesh` that is not yet routing. Nothing of it is left afterwards."""
     if missing := [each for tool, each in _PACKAGES.items() if not shutil.which(tool, path=PATH)]:
         raise SaleError(f"this needs {' and '.join(missing)}, which `make mesh` installs")
+    if os.path.exists(_TUN) and not os.access(_TUN, os.W_OK):
+        raise SaleError(f"this user may not open {_TUN}. Try it with sudo")
     with tempfile.TemporaryDirectory(prefix="sale-mesh-") as folder, ExitStack() as stack:
         yield Mesh(stack, Path(folder), walk, *options)

@@ -24,6 +24,8 @@ class StreamReceiver(StreamEnd):
 
     def read(self, most: int) -> bytes:
         """The next bytes, which are none if none have come."""
+        if self.failure:
+            return b""  # those that were read last may be what was lost
         data = bytearray()
         while self._unread and len(data) < most:
             chunk, wanted = self._unread.popleft(), most - len(data)

@@ -19,6 +19,7 @@ from tests.support.processes import PATIENCE_S, wait_until
 
 DATA = random.Random(1).randbytes(1_000_000)
 GNU_RADIO_BUFFER_BYTES = 65536
+HELD_BYTES = BUFFER_BYTES + WINDOW * CHUNK_BYTES
 
 
 def source_of(data):
@@ -88,11 +89,11 @@ def test_streams_of_awkward_lengths_go_both_ways_and_the_last_ends_the_flowgraph
 def test_a_slow_sink_holds_the_source_back():
     link, source, tap = Link(), source_of(DATA), Tap()
     link.stream(source, tap)
-    statistics, held = link.record(link.macs[0], "stats"), BUFFER_BYTES + WINDOW * CHUNK_BYTES
+    statistics = link.record(link.macs[0], "stats")
     with link.running():
-        wait_until(lambda: source.nitems_written(0) >= held)
+        wait_until(lambda: source.nitems_written(0) >= HELD_BYTES)
         statistics.first(len(statistics) + 20)
-        assert source.nitems_written(0) <= held + 2 * GNU_RADIO_BUFFER_BYTES
+        assert source.nitems_written(0) <= HELD_BYTES + 2 * GNU_RADIO_BUFFER_BYTES
         tap.opened.set()
         link.wait_for_its_own_end()
     assert tap.got == DATA
@@ -100,10 +101,11 @@ def test_a_slow_sink_holds_the_source_back():
 
 @pytest.mark.parametrize("by_lock", [False, True])
 def test_going_on_after_a_stop_is_an_error_since_gnu_radio_drops_its_buffers(by_lock):
-    link, tap = Link(), Tap()
-    ends = link.stream(source_of(DATA), tap)
+    link, source, tap = Link(), source_of(DATA), Tap()
+    ends = link.stream(source, tap)
     with link.running():
-        wait_until(lambda: ends[1].parts[1].nitems_written(0))
+        # By then the receiver holds bytes that come after those in GNU Radio's buffer.
+        wait_until(lambda: source.nitems_written(0) > HELD_BYTES + GNU_RADIO_BUFFER_BYTES)
         if by_lock:
             link.lock()
             link.unlock()

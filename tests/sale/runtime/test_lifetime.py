@@ -146,3 +146,32 @@ def test_a_block_can_finish_the_whole_network_and_it_can_run_again():
         post(sender, "app_in", pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(1, 0)))
         assert ends_by_itself(top)
         assert len(payloads) == run
+
+
+@pytest.mark.parametrize("name", ["zmq_link", "zmq_iq_link", "air_interface"])
+def test_a_link_outlives_a_source_and_finishes_with_its_mac(name, tmp_path):
+    top, mac = gr.top_block(), sale.sale_mac(1)
+    options = {"samp_rate": 2e6} if name != "zmq_link" else {}
+    if name == "air_interface":
+        link = sale.air_interface(1, slot_time_s=0.002, **options)
+        top.connect(blocks.null_source(8), blocks.throttle(8, 1e7), link)
+    else:
+        link = getattr(sale, name)(1, endpoint=f"ipc://{tmp_path}/c", **options)
+    if name == "zmq_iq_link":
+        top.connect(link, blocks.null_sink(8))
+    last = sale.pcap_writer(tmp_path / "a.pcap")
+    source = finite_pdus(top, bytes(1), 1)
+    for sink, port in [(last, "in"), (mac, "app_in"), (link, "tx")]:
+        top.msg_connect(source, "pdus", sink, port)
+    top.msg_connect(mac, "phy_out", link, "tx")
+    parts, system = {mac, *getattr(link, "parts", [link])}, pmt.intern("system")
+    top.start()
+    wait_until(lambda: last not in lifetime.running and all(part.empty_p(system) for part in parts))
+    for _ in range(2):  # The second is handled in a later round than any news of the end.
+        before = mac.malformed
+        post(mac, "phy_in", pmt.PMT_T)
+        wait_until(lambda: mac.malformed > before)  # noqa: B023
+    assert parts <= lifetime.running
+    mac.finish()
+    top.wait()
+    assert not parts & lifetime.running

@@ -96,7 +96,7 @@ def test_a_load_is_drawn_as_simulated():
         ("graph --air sinr --frames 9", {"$\\frac{$", "leader"}),
         ("gains --air sinr --frames 4", {"Frame"}),
         ("policies --air sinr --frames 4 --policy sale", {"sale", "Share of best fixed"}),
-        ("load --air sinr --frames 4 --load 0.1", {"sale", "fixed", "Delay, slots"}),
+        ("load --air sinr --frames 4 --load 0.1", {"sale", "sale-demand", "Delay, slots"}),
     ],
 )
 def test_every_picture_takes_a_link_table(tmp_path, words, shown):

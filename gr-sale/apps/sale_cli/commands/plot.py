@@ -154,7 +154,7 @@ def plot_policies(
 
 @command.command("load")
 @topology_argument
-@policies_option("sale", "fixed")
+@policies_option("sale", "sale-demand")
 @loads_options
 @simulation_options(frames=100)
 @options_of(RunSettings, "loss", "start_map", "queue_limit")

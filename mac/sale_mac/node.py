@@ -121,7 +121,9 @@ class Node:
         wanted = self._data_packets + self.transport.backlog_packets
         demand = wanted / max(self._slots_in_frame, self.frame_slots)
         counts = self._sent, self._listened, self._idle
-        report = FrameReport(self.decision, self._heard, *counts, demand, self._received)
+        report = FrameReport(
+            self.decision, self._heard, *counts, demand, self._received, self._slots_in_frame
+        )
         self._survey.end_frame(report)
         self._frames += 1
         self._slots_in_frame %= self.frame_slots

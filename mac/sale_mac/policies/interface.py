@@ -71,6 +71,8 @@ class FrameReport(NamedTuple):
     """Packets of data that it sent or still has to send, for each slot of the frame."""
     received: int | None = None
     """Packets that got through, from any source. None if they were not counted."""
+    slots: int = 0
+    """All of the frame's, whether sent in, sensed or neither. 0 if they were not counted."""
 
 
 class Policy(Protocol):

@@ -58,7 +58,7 @@ class HeaderNetwork:
         return FrameResult(decisions, outcome.alone[self._places])
 
     def _update_policies(self, outcome: Outcome) -> None:
-        matrix = self._links.matrix
+        matrix, slots = self._links.matrix, self._settings.frame_slots
         heard = np.full(matrix.nnz, self._settings.perfect_exchange)
         heard[outcome.links] = True
         heard_links = np.flatnonzero(heard)
@@ -72,11 +72,13 @@ class HeaderNetwork:
             outcome.sent.tolist(),
             outcome.listened.tolist(),
             outcome.idle.tolist(),
+            np.bincount(outcome.receivers, minlength=len(counts)).tolist(),
             strict=True,
         )
-        for place, (policy, old, count, sent, listened, idle) in enumerate(columns):
+        for place, (policy, old, count, sent, listened, idle, received) in enumerate(columns):
             if policy:
-                report = FrameReport(old, dict(islice(arrivals, count)), sent, listened, idle)
+                headers = dict(islice(arrivals, count))
+                report = FrameReport(old, headers, sent, listened, idle, 0.0, received, slots)
                 if (new := policy.update(report)) != old:
                     self._adopt(place, new)
 

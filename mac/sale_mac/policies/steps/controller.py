@@ -24,20 +24,23 @@ class Controller:
         self._remainder = 0.0
 
     def update(self, standing: Standing, rim: float) -> Decision:
-        role, parent, declaring, own_map, neighbour_maps, target, claimed_degree, busy = standing
-        degree = len(neighbour_maps)
+        role, parent, declaring, own_map, maps, target, claim, busy, ceiling, weight = standing
+        degree = len(maps)
+        rim *= weight
         # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
         # rebound from one absurd header is too.
         previous_error = self._error
         self._error = self.set_point - rim if rim < 2 * self.set_point else -self.set_point
         if target is None:
             target = self._steer(own_map, degree, self._error, previous_error)
+        if target > ceiling:
+            target = ceiling
         if target != own_map:
             if role != Role.DISCOVERING:
                 # One wrong header is then worth a factor of two for a frame, and no more.
                 target = min(max(target, own_map / 2), own_map * 2)
             target = quantise(min(max(target, MIN_MAP), MAX_MAP))
-        return Decision(target, degree, parent, declaring, rim, role, claimed_degree, busy)
+        return Decision(target, degree, parent, declaring, rim, role, claim, busy)
 
     def _steer(self, own_map: float, degree: int, error: float, previous: float | None) -> float:
         if not degree:

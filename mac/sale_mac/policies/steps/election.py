@@ -5,12 +5,13 @@ neighbour that it may follow, and always outranks it. Each frame, `Election` wor
 have happened, and `_TRANSITIONS` says where they lead.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from enum import StrEnum, auto
 from typing import NamedTuple, Protocol
 
 from sale_mac.header import MAX_DEGREE_FIELD
-from sale_mac.policies.interface import FrameReport, Role
+from sale_mac.policies.interface import MAX_MAP, FrameReport, Role
+from sale_mac.policies.steps.air import Air
 from sale_mac.policies.steps.discovery import Discovery
 from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
 from sale_mac.settings import SET_POINT
@@ -26,6 +27,10 @@ _CREEP_FRAMES = 12
 _SAME_MAP = 1.005
 _LEAVE_PARENT = 1.04
 _RETURN_TO_ELECTED = 1.01
+
+# On rough air, a degree, a MAP or a RIM must be off by this factor to change anything.
+_ROUGH_MARGIN = 1.25
+_ROUGH_DEGREES = 2
 
 
 class _State(StrEnum):
@@ -100,6 +105,10 @@ class Standing(NamedTuple):
     """The MAP to take. A leader has none: its controller finds one."""
     claimed_degree: int = 0
     busy_band: bool = False
+    ceiling: float = MAX_MAP
+    """The highest MAP that leaves room for the senders that cannot be decoded."""
+    weight: float = 1.0
+    """The share of the RIM that stands for real losses."""
 
 
 class Contenders(Protocol):
@@ -122,6 +131,8 @@ class Election:
         self.set_point = set_point
         self.table = NeighbourTable()
         self.discovery = Discovery(self.table)
+        self._air = Air(self.table, self.discovery)
+        self._held_degree = 0
         self._enter(_State.DISCOVERING)
         self._overloaded_frames = 0
         self._frames_over_set_point = 0
@@ -134,33 +145,49 @@ class Election:
         return self.table
 
     def update(self, report: FrameReport) -> Standing:
-        own_map = report.decision.access_probability
         self.table.update(report)
-        table, discovery = self.contenders(), self.discovery
+        table, discovery, air = self.contenders(), self.discovery, self._air
         was_discovering = discovery.active
         discovering = discovery.update(report)
-        maps, busy = table.maps(), discovery.jam.free_share < 1
+        air.update(report)
         if discovering:
             self._fire(_Event.JAMMED)
-            target, claim = discovery.access_probability, discovery.claimed_degree
-            return Standing(self._role, None, False, own_map, maps, target, claim, busy)
+            parent, target, claim = None, discovery.access_probability, discovery.claimed_degree
+        else:
+            self._elect(table, report, was_discovering)
+            parent = self._parent and self._parent.address
+            target = self._parent and self._parent.header.access_probability
+            claim = self._held_degree
+        own_map, busy = report.decision.access_probability, discovery.jam.free_share < 1
+        limits = air.hidden.ceiling, air.weight
+        return Standing(
+            self._role, parent, self._declaring, own_map, table.maps(), target, claim, busy, *limits
+        )
 
-        if table.reshaped or was_discovering:
+    def _elect(self, table: Contenders, report: FrameReport, was_discovering: bool) -> None:
+        reshaped, held = table.reshaped, self._held_degree
+        if self._air.rough or held:
+            self._hold_degree(len(table.neighbours))
+            reshaped = self._held_degree != held
+        if reshaped or was_discovering:
             self._fire(_Event.DISCOVERED if was_discovering else _Event.RESHAPED)
             self._overloaded_frames = 0
             self._find_superiors(table)
-        elif table.redeclared:
+        elif table.reshaped or table.redeclared or (self._air.rough and self._air.reviewed):
             self._find_superiors(table)
         superior, was_declaring = self._choose_superior(), self._declaring
         self._fire(self._judge(superior, report))
         if self._declaring and not was_declaring:
             self._find_superiors(table)
+        self._parent = superior if self._role is Role.FOLLOWER else None
 
-        parent = self._parent = superior if self._role is Role.FOLLOWER else None
-        if parent is None:
-            return Standing(self._role, None, self._declaring, own_map, maps, None, 0, busy)
-        target = parent.header.access_probability
-        return Standing(self._role, parent.address, self._declaring, own_map, maps, target, 0, busy)
+    def _hold_degree(self, degree: int) -> None:
+        """On rough air the header keeps its degree, and with it the rank, through small changes."""
+        held = self._held_degree
+        if not self._air.rough:
+            self._held_degree = 0
+        elif not held or abs(degree - held) > max(_ROUGH_DEGREES, held * (_ROUGH_MARGIN - 1)):
+            self._held_degree = degree
 
     def _fire(self, event: _Event) -> None:
         if state := _TRANSITIONS[self._state].get(event):
@@ -171,10 +198,19 @@ class Election:
 
     def _find_superiors(self, table: Contenders) -> None:
         """List the neighbours that this node may follow."""
-        neighbours = table.neighbours.values()
-        own_seniority = (min(len(neighbours), MAX_DEGREE_FIELD), -self._address)
+        neighbours: Collection[Neighbour] = table.neighbours.values()
+        degree = self._held_degree or len(neighbours)
+        own_seniority = (min(degree, MAX_DEGREE_FIELD), -self._address)
+        if rough := self._air.rough:
+            is_steady = self._air.links.is_steady
+            neighbours = [
+                each for each in neighbours if each is self._parent or is_steady(each.address)
+            ]
         seniors = [each for each in neighbours if _seniority(each) > own_seniority]
-        self._elected = None if self._declaring else max(seniors, key=_seniority, default=None)
+        if self._declaring:
+            self._elected = None
+        elif not (rough and self._elected in seniors):
+            self._elected = max(seniors, key=_seniority, default=None)
         outranking = seniors if self._declaring else neighbours
         self._declarers = [each for each in outranking if each.header.declaring]
 
@@ -185,7 +221,14 @@ class Election:
             return elected
         neediest = min(self._declarers, key=_need)
         lowest_map = neediest.header.access_probability
-        margin = _LEAVE_PARENT if parent is elected else _RETURN_TO_ELECTED
+        leave = _ROUGH_MARGIN if self._air.rough else _LEAVE_PARENT
+        if (
+            self._air.rough
+            and parent in self._declarers
+            and parent.header.access_probability <= lowest_map * leave
+        ):
+            return parent
+        margin = leave if parent is elected else _RETURN_TO_ELECTED
         if elected and elected.header.access_probability <= lowest_map * margin:
             return elected
         if (
@@ -209,6 +252,8 @@ class Election:
             relieved = load <= _RELIEVED and offered_map <= own_map * _SAME_MAP
             return _Event.OUTRANKED if relieved else _Event.OVERLOADED
 
+        if self._air.rough:
+            load /= _ROUGH_MARGIN
         # A RIM that creeps towards a fixed threshold could cross it at any time, however late.
         self._frames_over_set_point = self._frames_over_set_point + 1 if load > 1 else 0
         creeping = self._frames_over_set_point > _CREEP_FRAMES

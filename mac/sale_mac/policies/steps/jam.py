@@ -55,6 +55,8 @@ class Jam:
         """The least share of slots that strangers are taken to leave free."""
         self.restored_map = 0.0
         """In the frame in which a back-off is undone, the MAP from before it."""
+        self.hidden_share = 1.0
+        """The share that senders of ours leave free, where another step makes room for them."""
         self._evidence = 0.0
         self._map_before = 0.0
         self._sent = self._frames = 0
@@ -66,7 +68,7 @@ class Jam:
         if healthy and not (self._evidence or self.degree) and self.free_share == 1:
             return False
         hearings = len(report.heard.keys() & self._table.neighbours.keys())
-        frame = _Tally(report.idle, report.listened * self._table.expected_idle_share(), hearings)
+        frame = _Tally(report.idle, self._table.expected_idle_slots(report), hearings)
         self.restored_map = 0.0
         if self.free_share < 1:
             self._follow_strangers(frame)
@@ -96,7 +98,10 @@ class Jam:
     def _detect(self, frame: _Tally, listened: int) -> bool:
         """A CUSUM test for far fewer idle slots than neighbours and known strangers explain."""
         self._suspect = self._suspect.plus(frame) if self._evidence else frame
-        expected = min(frame.expected_idle * self.free_share, listened * _HEALTHY_IDLE_SHARE)
+        allowed = self.free_share
+        if self.hidden_share < 1:
+            allowed = min(allowed, self.hidden_share / _RELIEF_FACTOR)
+        expected = min(frame.expected_idle * allowed, listened * _HEALTHY_IDLE_SHARE)
         log_odds = expected * (1 - 1 / _JAM_FACTOR) - frame.idle * math.log(_JAM_FACTOR)
         self._evidence = max(0.0, self._evidence + log_odds)
         if self._evidence < _JAM_LOG_ODDS:

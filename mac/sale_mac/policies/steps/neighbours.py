@@ -11,6 +11,7 @@ MAX_ENTRIES = 1024
 _MISSED_PACKETS = 30
 _MISSED_GAPS = 8
 _MISSED_GAPS_AT_ANY_MAP = 30
+_MOST_MASKING = 3
 
 
 class Neighbour:
@@ -41,15 +42,20 @@ class NeighbourTable:
         """In the last frame a neighbour came, went or changed its degree."""
         self.redeclared = False
         """In the last frame a neighbour's declaration changed."""
+        self.grew = False
+        """In the last frame a neighbour came."""
+        self.heard_strangers = False
+        """In the last frame a source was heard that was no neighbour."""
         self._frame = 0
         self._idle_slots = 0.0
         self._maps: list[float] | None = None
+        self._idle_share = self._lone_odds = 0.0
 
     def update(self, report: FrameReport) -> None:
         frame = self._frame = self._frame + 1
         idle = report.idle if report.listened else self._modelled_idle_slots(report)
         idle_mark = self._idle_slots = self._idle_slots + idle
-        self.reshaped = self.redeclared = False
+        self.reshaped = self.redeclared = self.grew = False
         neighbours = self.neighbours
         silent = len(neighbours)
         newcomers = []
@@ -69,6 +75,7 @@ class NeighbourTable:
                     self.reshaped = True
                 if header.declaring != previous.declaring:
                     self.redeclared = True
+        self.heard_strangers = bool(newcomers)
         if silent:
             self.reshaped |= self._expire(neighbours, MIN_MAP)
         if self.strangers:
@@ -85,14 +92,34 @@ class NeighbourTable:
     def maps(self) -> Sequence[float]:
         if self._maps is None:
             self._maps = [known.header.access_probability for known in self.neighbours.values()]
+            idle, odds = 1.0, 0.0
+            for access_probability in self._maps:
+                idle *= 1.0 - access_probability
+                odds += access_probability / (1.0 - access_probability)
+            self._idle_share, self._lone_odds = idle, odds
         return self._maps
 
     def expected_idle_share(self) -> float:
         """The chance that none of the known neighbours sends in a slot."""
-        share = 1.0
-        for access_probability in self.maps():
-            share *= 1.0 - access_probability
-        return share
+        self.maps()
+        return self._idle_share
+
+    def lone_odds(self) -> float:
+        """The slots in which just one of them sends, for each in which none does."""
+        self.maps()
+        return self._lone_odds
+
+    def expected_idle_slots(self, report: FrameReport) -> float:
+        """How many of a frame's slots would have been idle, had only known neighbours sent.
+
+        A loud stranger takes a slot out of the count unless a burst shows through it, so the slots
+        that are missing are mostly idle ones.
+        """
+        share = self.expected_idle_share()
+        expected, missing = report.listened * share, report.slots - report.sent - report.listened
+        if missing <= 0:
+            return expected
+        return max(expected - missing * (1 - share), expected / _MOST_MASKING)
 
     def _modelled_idle_slots(self, report: FrameReport) -> float:
         own_map = max(report.decision.access_probability, MIN_MAP)
@@ -108,7 +135,7 @@ class NeighbourTable:
         elif len(self.neighbours) < MAX_ENTRIES:
             entry.first_frame, entry.frames_heard = stranger.first_frame, 2
             self.neighbours[address] = entry
-            self.reshaped = True
+            self.reshaped = self.grew = True
 
     def _expire(self, entries: dict[int, Neighbour], least_map: float) -> bool:
         recently = self._frame - _MISSED_GAPS

@@ -1,0 +1,54 @@
+"""What a node has found out about air that is not the paper's graph."""
+
+from sale_mac.policies.interface import FrameReport
+from sale_mac.policies.steps.capture import Capture
+from sale_mac.policies.steps.discovery import Discovery
+from sale_mac.policies.steps.edge_links import EdgeLinks
+from sale_mac.policies.steps.hidden import HiddenSenders
+from sale_mac.policies.steps.neighbours import NeighbourTable
+
+_FRAMES_IN_A_REVIEW = 10
+_REVIEWS_REMEMBERED = 100
+# Where links fade out by degrees, the last to be counted spoil few packets. If that is wrong, a
+# clique's load is 1.5, which costs it 9%.
+_BLURRED_WEIGHT = 2 / 3
+
+
+class Air:
+    """Runs the three measures of real air. On a graph none finds anything, and nothing changes."""
+
+    def __init__(self, table: NeighbourTable, discovery: Discovery) -> None:
+        self.hidden = HiddenSenders(table)
+        self.links = EdgeLinks(table)
+        self.weight = 1.0
+        """The share of the RIM that stands for real losses."""
+        self.rough = False
+        """The air is no graph, so degrees and MAPs will never quite rest."""
+        self.reviewed = False
+        """The links were rated anew in the last frame."""
+        self._capture = Capture(table)
+        self._discovery = discovery
+        self._frames = self._idle = self._blurred_reviews = 0
+
+    def update(self, report: FrameReport) -> None:
+        """Take in a frame that the table and discovery have seen."""
+        discovering, jam = self._discovery.active, self._discovery.jam
+        self.hidden.update(report, discovering, no_relief=jam.free_share < 1)
+        jam.hidden_share = self.hidden.free_share
+        if not discovering:
+            self._capture.update(report)
+        self._frames, self._idle = self._frames + 1, self._idle + report.idle
+        self.reviewed = self._frames == _FRAMES_IN_A_REVIEW
+        if self.reviewed:
+            self._review()
+            self._frames = self._idle = 0
+
+    def _review(self) -> None:
+        self._capture.review()
+        harmless = self.hidden.present and self._capture.loses_little
+        if self.links.review(self._frames, self._idle) or harmless:
+            self._blurred_reviews = _REVIEWS_REMEMBERED
+        elif self._blurred_reviews:
+            self._blurred_reviews -= 1
+        self.weight = self._capture.weight * (_BLURRED_WEIGHT if self._blurred_reviews else 1)
+        self.rough = self.weight < 1 or self.hidden.free_share < 1

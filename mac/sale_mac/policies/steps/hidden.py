@@ -1,0 +1,103 @@
+"""Counts the senders that a node senses but cannot decode, and makes room for them.
+
+They hear nothing from this node, so it cannot steer their load, and a controller that tried would
+starve its own node. Instead each node keeps under a ceiling that falls as the load rises. All do
+the same, so the load settles.
+"""
+
+import math
+
+from sale_mac.policies.interface import MAX_MAP, MIN_MAP, FrameReport
+from sale_mac.policies.steps.hidden_load import HARMLESS_LOAD, HiddenLoad
+from sale_mac.policies.steps.neighbours import NeighbourTable
+from sale_mac.policies.steps.origin import Origin
+
+# Shares of slots left free, between which a CUSUM test decides.
+_CROWDED, _CLEAR = 0.8, 0.96
+_LOG_ODDS_OF_IDLE = math.log(_CLEAR / _CROWDED)
+_LOG_ODDS = 14.0
+_MOST_ODDS_IN_A_FRAME = 2.5
+
+_SENDERS_IN_A_LOAD = 18
+# Nodes of ours keep their load under this. Until one is known to be ours, the rest is left to the
+# watch for jams.
+_HEAVY_LOAD = 1.0
+
+_FIRST_PACE, _LAST_PACE = 0.2, 0.03
+_PACE_KEPT_PER_FRAME = 0.96
+
+
+def ceiling_for(load: float) -> float:
+    """1 / (N + 1) for a node with one neighbour, and the senders that a load stands for.
+
+    A greater load comes from senders that have backed off further, so from more than in proportion.
+    """
+    return 1 / (1 / MAX_MAP + _SENDERS_IN_A_LOAD * 2 * math.expm1(load / 2))
+
+
+class HiddenSenders:
+    """Sets a ceiling on the MAP while senders that cannot be decoded fill slots."""
+
+    def __init__(self, table: NeighbourTable) -> None:
+        self._table = table
+        self._origin: Origin | None = None
+        self._clear()
+
+    def update(self, report: FrameReport, discovering: bool, no_relief: bool) -> None:
+        """`no_relief` says that a back-off from a jam has freed no slots."""
+        expected = self._table.expected_idle_slots(report)
+        if not self.present:
+            self.present = self._is_crowded(report.idle, expected) and not discovering
+            if not self._evidence:
+                self._origin = None
+                return
+        if self._origin is None:
+            self._origin = Origin()  # The load came during this frame, so that is left out.
+            return
+        self._origin.update(report.idle, expected, no_relief)
+        if self.present:
+            self._load.update(report, expected)
+            self._follow(report, self._origin)
+
+    def _is_crowded(self, idle: int, expected: float) -> bool:
+        log_odds = expected * (_CLEAR - _CROWDED) - idle * _LOG_ODDS_OF_IDLE
+        evidence = self._evidence + min(log_odds, _MOST_ODDS_IN_A_FRAME)
+        # A new neighbour may be the very sender that was not known.
+        self._evidence = 0.0 if evidence < 0 or self._table.grew else min(evidence, _LOG_ODDS)
+        return self._evidence == _LOG_ODDS
+
+    def _follow(self, report: FrameReport, origin: Origin) -> None:
+        own_map = max(report.decision.access_probability, MIN_MAP)
+        sensed = self._load.usually_sensed
+        self.free_share = math.exp(-sensed) if origin.is_ours else 1.0
+        if sensed > _HEAVY_LOAD and not origin.may_be_ours:
+            self.ceiling, self._frames = MAX_MAP, 0
+            return
+        wanted = ceiling_for(self._counted_load(origin))
+        ceiling = self.ceiling if self._frames else max(own_map, wanted)
+        pace = max(_FIRST_PACE * _PACE_KEPT_PER_FRAME**self._frames, _LAST_PACE)
+        self.ceiling = ceiling * (wanted / ceiling) ** pace
+        self._frames += 1
+        # A ceiling that still holds the MAP down may be just why the slots are free.
+        if math.exp(-sensed) > _CLEAR and self.ceiling > min(own_map, MAX_MAP * _CROWDED) / _CLEAR:
+            self._clear()
+
+    def _counted_load(self, origin: Origin) -> float:
+        """A light load that does not move may yet be ours, so it is never quite left out."""
+        load = self._load
+        if origin.is_ours:
+            return load.value
+        # A stranger that is sensed spoils no more than it fills. A crowd of faint senders does.
+        if origin.may_be_ours or load.usual_harm > load.usually_sensed:
+            return min(load.value, _HEAVY_LOAD)
+        return min(load.value, HARMLESS_LOAD)
+
+    def _clear(self) -> None:
+        self.present = False
+        """Some slots are filled by no known neighbour."""
+        self.ceiling = MAX_MAP
+        self.free_share = 1.0
+        """The share of slots that they usually leave free, if they are known to be ours."""
+        self._load = HiddenLoad(self._table)
+        self._frames = 0
+        self._evidence = 0.0

@@ -65,4 +65,6 @@ documentation: |-
         CURVE Key File: the channel's --curve-key-file, if it has one.
         Slots per Frame: the MAC's, if that is shorter than the channel's. Otherwise 0.
 
+    No parameter can change while the flowgraph runs.
+
 file_format: 1

@@ -50,7 +50,7 @@ class Node:
             patience_slots=max(5000, 8 * frame_slots),
         )
         self._frames = self._packets_sent = self._packets_heard = 0
-        self._slots_planned = self._slots_passed = self._slots_in_frame = 0
+        self._slots_planned = self._slots_passed = self._slots_in_frame = self._slots_reported = 0
         self._heard: dict[int, Header] = {}
         self._sent = self._data_packets = self._listened = self._idle = self._received = 0
 
@@ -120,10 +120,12 @@ class Node:
     def end_frame(self) -> FrameReport:
         wanted = self._data_packets + self.transport.backlog_packets
         demand = wanted / max(self._slots_in_frame, self.frame_slots)
-        counts = self._sent, self._listened, self._idle
-        report = FrameReport(
-            self.decision, self._heard, *counts, demand, self._received, self._slots_in_frame
+        slots, self._slots_reported = (
+            self._slots_planned - self._slots_reported,
+            self._slots_planned,
         )
+        counts = self._sent, self._listened, self._idle
+        report = FrameReport(self.decision, self._heard, *counts, demand, self._received, slots)
         self._survey.end_frame(report)
         self._frames += 1
         self._slots_in_frame %= self.frame_slots

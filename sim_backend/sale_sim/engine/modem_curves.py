@@ -52,6 +52,15 @@ _PLAIN = (Curve(9.8, 11.1), Curve(10.7, 11.8), Curve(11.7, 12.7), Curve(12.7, 13
 _CODED = (Curve(2.3, 3.3), Curve(2.7, 3.6), Curve(3.3, 4.1), Curve(3.9, 4.5))
 
 
+def burst_relief(fec: bool) -> float:
+    """The share of one other burst's power that does a packet no harm.
+
+    Noise does its damage in rare peaks, which a burst lacks. The more bursts add up, the more they
+    are like noise: the relief is this share of the root of the sum of their squared powers.
+    """
+    return 0.26 if fec else 0.53
+
+
 def packet_curve(packet_bytes: int, fec: bool) -> Curve:
     """A packet is received, by its SINR. Sizes between those measured are interpolated."""
     size, sizes = math.log(packet_bytes), np.log(PACKET_BYTES)

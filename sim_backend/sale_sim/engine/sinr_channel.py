@@ -11,7 +11,7 @@ from sale_mac.draws import happens, stream_keys
 from sale_sim.engine.chance import LEVELS, draw_levels, slot_keys
 from sale_sim.engine.channel import CollisionChannel, Outcome, check_frame
 from sale_sim.engine.links import Links, numbered_entries
-from sale_sim.engine.modem_curves import HEADER, HIDING, SPECTRUM, from_db, to_db
+from sale_sim.engine.modem_curves import HEADER, HIDING, SPECTRUM, burst_relief, from_db, to_db
 from sale_sim.engine.propagation import mean_gain
 from sale_sim.engine.site import Site
 from sale_sim.engine.world import World
@@ -36,8 +36,8 @@ class SinrChannel:
             for purpose in ("loss", "luck", "sense", "fade from", "fade to")
         )
         self._fades = from_db(site.settings.fading_db * ndtri(LEVELS))
-        # Above 1, so that no receiver gets two packets in a slot.
-        self._packet_needs = np.maximum(site.curve.ratio_for(LEVELS), 1.001)
+        self._packet_needs = site.curve.ratio_for(LEVELS)
+        self._relief = burst_relief(site.settings.fec)
         self._header_needs = np.minimum(HEADER.ratio_for(LEVELS), self._packet_needs)
         self._spectrum_needs = SPECTRUM.ratio_for(LEVELS)
         self._hiding_needs = HIDING.ratio_for(LEVELS)
@@ -96,14 +96,19 @@ class SinrChannel:
         ours += np.bincount(cells, powers, sending.size).reshape(sending.shape)
         noise, floor = (each[:, np.newaxis] for each in self._site.noise.during(slots))
         total = (ours + noise).ravel()
+        squares = np.bincount(cells, powers * powers, sending.size)
 
         strong = np.flatnonzero(
             powers > np.where(sending.ravel(), np.inf, total * _LEAST_SHARE)[cells]
         )
         cells, paths, powers = cells[strong], paths[strong], powers[strong]
-        sinrs = powers / np.maximum(total[cells] - powers, powers * 1e-12)
+        rest = np.maximum(total[cells] - powers, powers * 1e-12)
+        sinrs = powers / rest
+        others = np.sqrt(np.maximum(squares[cells] - powers * powers, 0))
+        harm = rest - self._relief * np.minimum(others, rest)
         luck = draw_levels((keys[:, np.newaxis] + self._luck_keys).ravel()[cells])
-        got = sinrs > self._packet_needs[luck]
+        # Only a burst with most of the power is decoded, so a slot gives at most one packet.
+        got = (powers > harm * self._packet_needs[luck]) & (sinrs > 1.001)
 
         sense = draw_levels(keys[:, np.newaxis] + self._sense_keys)
         taken = sending | (ours > noise * self._spectrum_needs[sense])

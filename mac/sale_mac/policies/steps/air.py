@@ -12,6 +12,8 @@ _REVIEWS_REMEMBERED = 100
 # Where links fade out by degrees, the last to be counted spoil few packets. If that is wrong, a
 # clique's load is 1.5, which costs it 9%.
 _BLURRED_WEIGHT = 2 / 3
+# Shares of the packets due that arrive.
+_HARMLESS, _FAIR, _POOR = 0.75, 0.6, 0.4
 
 
 class Air:
@@ -28,12 +30,14 @@ class Air:
         """The links were rated anew in the last frame."""
         self._capture = Capture(table)
         self._discovery = discovery
+        self._discounting = False
+        self._arriving = 1.0
         self._frames = self._idle = self._blurred_reviews = 0
 
     def update(self, report: FrameReport) -> None:
         """Take in a frame that the table and discovery have seen."""
         discovering, jam = self._discovery.active, self._discovery.jam
-        self.hidden.update(report, discovering, no_relief=jam.free_share < 1)
+        self.hidden.update(report, discovering, jam.free_share < 1, self._arriving)
         jam.hidden_share = self.hidden.free_share
         if not discovering:
             self._capture.update(report)
@@ -45,10 +49,14 @@ class Air:
 
     def _review(self) -> None:
         self._capture.review()
-        harmless = self.hidden.present and self._capture.loses_little
-        if self.links.review(self._frames, self._idle) or harmless:
+        measured = self._capture.arriving
+        self._arriving, arriving = 1.0 if measured is None else measured, measured or 0.0
+        harmless = self.hidden.present and arriving > _HARMLESS
+        if self.links.review(self._frames, self._idle) or harmless or self._capture.is_evident:
             self._blurred_reviews = _REVIEWS_REMEMBERED
         elif self._blurred_reviews:
             self._blurred_reviews -= 1
-        self.weight = self._capture.weight * (_BLURRED_WEIGHT if self._blurred_reviews else 1)
-        self.rough = self.weight < 1 or self.hidden.free_share < 1
+        blurred = self._blurred_reviews > 0
+        self._discounting = blurred and arriving > (_POOR if self._discounting else _FAIR)
+        self.weight = self._capture.weight * (_BLURRED_WEIGHT if self._discounting else 1)
+        self.rough = blurred or self.weight < 1 or self.hidden.free_share < 1

@@ -126,6 +126,9 @@ class Contenders(Protocol):
 class Election:
     """Finds a node's standing by discovery, the preliminary election and leadership validation."""
 
+    holds_degree = True
+    """Whether, on rough air, the header's degree lags the true one."""
+
     def __init__(self, address: int, set_point: float = SET_POINT) -> None:
         self._address = address
         self.set_point = set_point
@@ -166,7 +169,7 @@ class Election:
 
     def _elect(self, table: Contenders, report: FrameReport, was_discovering: bool) -> None:
         reshaped, held = table.reshaped, self._held_degree
-        if self._air.rough or held:
+        if self.holds_degree and (self._air.rough or held):
             self._hold_degree(len(table.neighbours))
             reshaped = self._held_degree != held
         if reshaped or was_discovering:

@@ -18,21 +18,21 @@ _LOG_ODDS_OF_IDLE = math.log(_CLEAR / _CROWDED)
 _LOG_ODDS = 14.0
 _MOST_ODDS_IN_A_FRAME = 2.5
 
-_SENDERS_IN_A_LOAD = 18
+# Of each unknown sender. To assume this node's own would feed a low MAP back on itself.
+_ASSUMED_MAP = 0.05
 # Nodes of ours keep their load under this. Until one is known to be ours, the rest is left to the
 # watch for jams.
 _HEAVY_LOAD = 1.0
+
+_MOST_MASKING = 6
 
 _FIRST_PACE, _LAST_PACE = 0.2, 0.03
 _PACE_KEPT_PER_FRAME = 0.96
 
 
 def ceiling_for(load: float) -> float:
-    """1 / (N + 1) for a node with one neighbour, and the senders that a load stands for.
-
-    A greater load comes from senders that have backed off further, so from more than in proportion.
-    """
-    return 1 / (1 / MAX_MAP + _SENDERS_IN_A_LOAD * 2 * math.expm1(load / 2))
+    """1 / (N + 1) for a node with one neighbour, and the senders that a load stands for."""
+    return 1 / (1 / MAX_MAP + load / _ASSUMED_MAP)
 
 
 class HiddenSenders:
@@ -43,9 +43,14 @@ class HiddenSenders:
         self._origin: Origin | None = None
         self._clear()
 
-    def update(self, report: FrameReport, discovering: bool, no_relief: bool) -> None:
-        """`no_relief` says that a back-off from a jam has freed no slots."""
-        expected = self._table.expected_idle_slots(report)
+    def update(
+        self, report: FrameReport, discovering: bool, no_relief: bool, arriving: float
+    ) -> None:
+        """`no_relief` says that a back-off from a jam has freed no slots.
+
+        `arriving` is the share of the neighbours' packets that arrive as they are due.
+        """
+        expected = self._expected_idle_slots(report, arriving)
         if not self.present:
             self.present = self._is_crowded(report.idle, expected) and not discovering
             if not self._evidence:
@@ -59,6 +64,18 @@ class HiddenSenders:
             self._load.update(report, expected)
             self._follow(report, self._origin)
 
+    def _expected_idle_slots(self, report: FrameReport, arriving: float) -> float:
+        table = self._table
+        expected = report.listened * table.expected_idle_share()
+        if report.sent + report.listened < report.slots:
+            # Bursts that hardly arrive in quiet slots do not show through a stranger's signal.
+            masked = expected - table.expected_idle_slots(report, _MOST_MASKING)
+            expected -= masked * min(arriving, 1)
+        if table.has_passive and report.received is not None:
+            # Passive neighbours send more than their MAPs at need, and those packets are decoded.
+            expected *= math.exp(min(table.lone_odds() - report.received / (report.idle + 1), 0))
+        return expected
+
     def _is_crowded(self, idle: int, expected: float) -> bool:
         log_odds = expected * (_CLEAR - _CROWDED) - idle * _LOG_ODDS_OF_IDLE
         evidence = self._evidence + min(log_odds, _MOST_ODDS_IN_A_FRAME)
@@ -69,7 +86,8 @@ class HiddenSenders:
     def _follow(self, report: FrameReport, origin: Origin) -> None:
         own_map = max(report.decision.access_probability, MIN_MAP)
         sensed = self._load.usually_sensed
-        self.free_share = math.exp(-sensed) if origin.is_ours else 1.0
+        no_jam = origin.is_ours or self._load.usual_harm < sensed / 2
+        self.free_share = math.exp(-sensed) if no_jam else 1.0
         if sensed > _HEAVY_LOAD and not origin.may_be_ours:
             self.ceiling, self._frames = MAX_MAP, 0
             return
@@ -97,7 +115,7 @@ class HiddenSenders:
         """Some slots are filled by no known neighbour."""
         self.ceiling = MAX_MAP
         self.free_share = 1.0
-        """The share of slots that they usually leave free, if they are known to be ours."""
+        """The share of slots that they usually leave free, if they are ours or harmless."""
         self._load = HiddenLoad(self._table)
         self._frames = 0
         self._evidence = 0.0

@@ -16,6 +16,8 @@ HARMLESS_LOAD = 0.1
 _KEPT_PER_FRAME = 0.85
 _USUAL_PACE = 0.05
 _MOST_LOAD = 4.0
+# Worse losses say more of one link than of the crowd, and backing off would not mend them.
+_MOST_HARM = 2.0
 _MOST_HARM_FOR_SENSED = 5
 _MOST_LOAD_FOR_HARM = 2.5
 _LIKELY_HARM_FOR_SENSED = 2
@@ -40,12 +42,14 @@ class HiddenLoad:
         sensed = _load(self._idle, self._expected)
         harm = _LIKELY_HARM_FOR_SENSED * sensed
         if report.received is None:
-            self.value = sensed
+            self.value = sensed * max(sensed, 1)
         else:
             if self._table.neighbours:
                 # A shortfall that chance can explain is no harm.
                 harm = _load(self._received + math.sqrt(self._received), self._due)
-            mean = (sensed + min(harm, _MOST_HARM_FOR_SENSED * sensed)) / 2
+            bounded = min(harm, _MOST_HARM_FOR_SENSED * sensed, max(sensed, _MOST_HARM))
+            # A load over 1 comes from senders that have backed off far, so from very many.
+            mean = (sensed + bounded) / 2 * max(sensed, 1)
             self.value = min(mean, max(_MOST_LOAD_FOR_HARM * harm, HARMLESS_LOAD))
         self._frames += 1
         pace = max(1 / self._frames, _USUAL_PACE)

@@ -9,6 +9,7 @@ from sale_mac.policies.steps.neighbours import NeighbourTable
 _HEALTHY_IDLE_SHARE = 0.25
 _JAM_FACTOR = 4
 _JAM_LOG_ODDS = 14
+_MOST_MASKING = 20
 
 # Neighbours need time to hear a claim, and to follow it down.
 _PACKETS_BETWEEN_BACK_OFFS = 16
@@ -68,7 +69,9 @@ class Jam:
         if healthy and not (self._evidence or self.degree) and self.free_share == 1:
             return False
         hearings = len(report.heard.keys() & self._table.neighbours.keys())
-        frame = _Tally(report.idle, self._table.expected_idle_slots(report), hearings)
+        frame = _Tally(
+            report.idle, self._table.expected_idle_slots(report, _MOST_MASKING), hearings
+        )
         self.restored_map = 0.0
         if self.free_share < 1:
             self._follow_strangers(frame)

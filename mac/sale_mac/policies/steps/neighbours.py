@@ -11,7 +11,6 @@ MAX_ENTRIES = 1024
 _MISSED_PACKETS = 30
 _MISSED_GAPS = 8
 _MISSED_GAPS_AT_ANY_MAP = 30
-_MOST_MASKING = 3
 
 
 class Neighbour:
@@ -46,6 +45,8 @@ class NeighbourTable:
         """In the last frame a neighbour came."""
         self.heard_strangers = False
         """In the last frame a source was heard that was no neighbour."""
+        self.has_passive = False
+        """Some neighbour's header gives a degree of 0, so it may send more than its MAP."""
         self._frame = 0
         self._idle_slots = 0.0
         self._maps: list[float] | None = None
@@ -88,6 +89,7 @@ class NeighbourTable:
                 self._meet(address, header)
         if self.reshaped:
             self._maps = None
+            self.has_passive = not all(known.header.degree for known in neighbours.values())
 
     def maps(self) -> Sequence[float]:
         if self._maps is None:
@@ -109,17 +111,17 @@ class NeighbourTable:
         self.maps()
         return self._lone_odds
 
-    def expected_idle_slots(self, report: FrameReport) -> float:
+    def expected_idle_slots(self, report: FrameReport, most_masking: float) -> float:
         """How many of a frame's slots would have been idle, had only known neighbours sent.
 
         A loud stranger takes a slot out of the count unless a burst shows through it, so the slots
-        that are missing are mostly idle ones.
+        that are missing are mostly idle ones. That may take the answer down by `most_masking`.
         """
         share = self.expected_idle_share()
         expected, missing = report.listened * share, report.slots - report.sent - report.listened
         if missing <= 0:
             return expected
-        return max(expected - missing * (1 - share), expected / _MOST_MASKING)
+        return max(expected - missing * (1 - share), expected / most_masking)
 
     def _modelled_idle_slots(self, report: FrameReport) -> float:
         own_map = max(report.decision.access_probability, MIN_MAP)

@@ -8,7 +8,7 @@ from gnuradio.sale.messages.values import MalformedMessage, number, numbers
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
 from sale_mac.packet import MAX_ADDRESS
-from sale_mac.policies.interface import Decision, FrameReport, Role
+from sale_mac.policies.interface import MAX_MAP, Decision, FrameReport, Role
 from sale_mac.policies.steps.election import Standing
 
 Fields = Mapping[str, Any]
@@ -24,6 +24,8 @@ def report_fields(report: FrameReport) -> Fields:
         "sent": report.sent,
         "listened": report.listened,
         "idle": report.idle,
+        "received": report.received,
+        "slots": report.slots,
         "sources": list(report.heard),
         "degrees": [header.degree for header in headers],
         "maps": [header.access_probability for header in headers],
@@ -46,6 +48,8 @@ def read_report(fields: Fields) -> FrameReport:
         _read_count(fields, "sent"),
         listened,
         number("idle", fields.get("idle", 0), int, 0, listened),
+        received=None if fields.get("received") is None else _read_count(fields, "received"),
+        slots=_read_count(fields, "slots"),
     )
 
 
@@ -64,6 +68,8 @@ def read_standing(fields: Fields) -> Standing:
         None if fields.get("target_map") is None else _read_map(fields, "target_map", exact=True),
         _read_count(fields, "claimed_degree"),
         fields.get("busy_band") is True,
+        _read_map({"ceiling": MAX_MAP, **fields}, "ceiling", exact=True),
+        number("weight", fields.get("weight", 1.0), float, 0, 1),
     )
 
 

@@ -30,7 +30,7 @@ def test_a_node_hears_when_it_is_silent_and_one_neighbour_sends(users, edge_chan
         listening = [slot for slot in slots if not sends[node, slot]]
         heard = [(s, bytes([senders[s][0], s])) for s in listening if len(senders[s]) == 1]
         idle = sum(not senders[slot] for slot in listening)
-        assert receptions[node] == (heard, len(listening), idle)
+        assert receptions[node] == (heard, len(listening), idle, [])
         assert alone[node] == sum(not senders[slot] for slot, _ in sent[node])
 
 

@@ -37,7 +37,9 @@ class Capture:
     def is_evident(self) -> bool:
         """Whether clearly more arrive than are due. A stranger can hide that from `weight`."""
         due = self._quietly_due
-        return self._received > _FIRST_STEP * due + 2 * _STANDARD_ERRORS * (due + _LEAST_DUE) ** 0.5
+        return self._received > _FIRST_STEP * due + 2 * _STANDARD_ERRORS * math.sqrt(
+            due + _LEAST_DUE
+        )
 
     def update(self, report: FrameReport) -> None:
         table = self._table

@@ -153,13 +153,15 @@ class Election:
         was_discovering = discovery.active
         discovering = discovery.update(report)
         air.update(report)
+        parent: int | None = None
+        target: float | None = None
         if discovering:
             self._fire(_Event.JAMMED)
-            parent, target, claim = None, discovery.access_probability, discovery.claimed_degree
+            target, claim = discovery.access_probability, discovery.claimed_degree
         else:
             self._elect(table, report, was_discovering)
-            parent = self._parent and self._parent.address
-            target = self._parent and self._parent.header.access_probability
+            if self._parent:
+                parent, target = self._parent.address, self._parent.header.access_probability
             claim = self._held_degree
         own_map, busy = report.decision.access_probability, discovery.jam.free_share < 1
         limits = air.hidden.ceiling, air.weight

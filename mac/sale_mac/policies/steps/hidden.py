@@ -43,6 +43,16 @@ class HiddenSenders:
         self._origin: Origin | None = None
         self._clear()
 
+    def _clear(self) -> None:
+        self.present = False
+        """Some slots are filled by no known neighbour."""
+        self.ceiling = MAX_MAP
+        self.free_share = 1.0
+        """The share of slots that they usually leave free, if they are ours or harmless."""
+        self._load = HiddenLoad(self._table)
+        self._frames = 0
+        self._evidence = 0.0
+
     def update(
         self, report: FrameReport, discovering: bool, no_relief: bool, arriving: float
     ) -> None:
@@ -109,13 +119,3 @@ class HiddenSenders:
         if origin.may_be_ours or load.usual_harm > load.usually_sensed:
             return min(load.value, _HEAVY_LOAD)
         return min(load.value, HARMLESS_LOAD)
-
-    def _clear(self) -> None:
-        self.present = False
-        """Some slots are filled by no known neighbour."""
-        self.ceiling = MAX_MAP
-        self.free_share = 1.0
-        """The share of slots that they usually leave free, if they are ours or harmless."""
-        self._load = HiddenLoad(self._table)
-        self._frames = 0
-        self._evidence = 0.0

@@ -21,6 +21,7 @@ from tests.support.modem_trials import Trials
 OFFSETS_DB = np.arange(-1, 2.1, 0.5)
 BYTES_AT_EACH_LEVEL = 150_000
 LEAST_TRIALS = 40
+OTHERS_DB = ([14], [22], [14] * 2, [14] * 4)
 
 
 def fit(used, share_at):
@@ -43,6 +44,15 @@ def packet_row(packet_bytes, fec):
     return [name, *fit(used, lambda db: trials.run(count, [db])[0])]
 
 
+def overlap_row(fec, others_db):
+    """A packet under other bursts, by its Es/N0. What is used allows for `burst_relief`."""
+    trials, others = Trials(fec=fec), modem_curves.from_db(others_db)
+    harm = 1 + others.sum() - modem_curves.burst_relief(fec) * np.linalg.norm(others)
+    used = Curve(*(modem_curves.packet_curve(250, fec) + modem_curves.to_db(harm)))
+    name = f"{'coded' if fec else 'plain'} under {len(others)} at {others_db[0]} dB"
+    return [name, *fit(used, lambda db: trials.run(200, [db, *others_db])[0])]
+
+
 def main():
     rows = [packet_row(size, fec) for fec in (False, True) for size in modem_curves.PACKET_BYTES]
     trials = Trials()
@@ -51,6 +61,7 @@ def main():
     spectrum = fit(modem_curves.SPECTRUM, lambda db: 1 - sum(trials.run(400, [db - 9] * 8)))
     hiding = fit(modem_curves.HIDING, lambda db: trials.run(400, stranger_db=db)[2])
     rows += [["spectrum", *spectrum], ["noise that hides a burst", *hiding]]
+    rows += [overlap_row(fec, others_db) for fec in (False, True) for others_db in OTHERS_DB]
     print_table(["curve", "50% at dB", "90% at dB", "used: 50%", "90%"], rows)
 
 

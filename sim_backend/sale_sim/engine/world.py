@@ -92,6 +92,11 @@ class World:
         addresses = np.array(self.addresses)
         return Turnover(addresses[stopped].tolist(), addresses[started].tolist())
 
+    def count_received(self, receiver: int, sender: int, packets: int) -> None:
+        """Add to `received`, for a channel that does not know what its receivers decode."""
+        if self.links.usable[self._entry(self.links.matrix, receiver, sender)].any():
+            self.received[self.index[sender]] += packets
+
     def _change_link(self, event: Event) -> None:
         one, other = event.nodes
         if event.kind == "loss":

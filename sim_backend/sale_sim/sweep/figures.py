@@ -26,6 +26,8 @@ class Figures(NamedTuple):
     jain: float | None
     pareto_distance: float | None
     max_rim: float
+    link_throughput: float | None
+    total_link_throughput: float | None
     leaders: int | None = None
     max_height: int | None = None
     orphans: int | None = None
@@ -59,6 +61,8 @@ class Watcher:
             summary["jain"],
             summary["pareto_distance"],
             float(last.true_rims.max(initial=0)),
+            summary["link_throughput"],
+            summary["total_link_throughput"],
         )
         if not any(role in (Role.LEADER, Role.FOLLOWER) for role, _ in self._roles):
             return figures

@@ -1,8 +1,12 @@
-"""A sweep's CSV file. It only ever grows, a whole row at a time, so a sweep can resume."""
+"""A sweep's CSV file. It only ever grows, a whole row at a time, so a sweep can resume.
+
+Format 2 adds the air's settings and link throughput. Only the SINR channel starts such a file.
+"""
 
 import codecs
 import csv
 import fcntl
+import functools
 import hashlib
 import io
 import os
@@ -14,12 +18,14 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
+from sale_sim.engine.air_settings import SinrSettings
+from sale_sim.engine.noise import read_noise_trace
 from sale_sim.engine.settings import RunSettings
 from sale_sim.formats.files import AnyPath, check_output
 from sale_sim.sweep.figures import Figures
+from sale_sim.topology.links import link_table, noise_floors
 from sale_sim.topology.write import as_spreadsheet_text
 
-RESULTS_FORMAT = 1
 _SETTINGS = (
     "policy",
     "seed",
@@ -31,8 +37,11 @@ _SETTINGS = (
     "set_point",
     "perfect_exchange",
 )
+_AIR_SETTINGS = (*SinrSettings.declared(), "packet_bytes")
+_NOT_IN_FORMAT_1 = (*_AIR_SETTINGS, "link_throughput", "total_link_throughput")
 # `run` comes last, so that a row is whole exactly if it ends in one.
-COLUMNS = ("format", "topology", "users", "links", *_SETTINGS, *Figures._fields, "run")
+_ALL = ("format", "topology", "users", "links", *_SETTINGS, *_AIR_SETTINGS, *Figures._fields, "run")
+_COLUMNS = {1: tuple(name for name in _ALL if name not in _NOT_IN_FORMAT_1), 2: _ALL}
 _ROW_END = re.compile(rb',"?(r[0-9a-f]{16})"?\r?\n?$')
 _MAX_ROW_BYTES = 2**16
 
@@ -49,8 +58,19 @@ class Run(NamedTuple):
 def plan_runs(topology: str, graph: nx.Graph, settings: Iterable[RunSettings]) -> Iterable[Run]:
     """A run of `graph` for each of `settings`."""
     common = hashlib.sha256(ascii((__version__, topology, list(graph), list(graph.edges))).encode())
+
+    @functools.cache
+    def air_digest(noise_trace: str | None) -> bytes:
+        """Of what only the SINR channel reads from the files."""
+        places = graph.graph.get("range"), list(graph.nodes(data="pos"))
+        facts = ascii((places, dict(link_table(graph)), dict(noise_floors(graph)))).encode()
+        readings = b"" if noise_trace is None else read_noise_trace(noise_trace).tobytes()
+        return hashlib.sha256(facts + readings).digest()
+
     for each in settings:
         digest = common.copy()
+        if each.air == "sinr":
+            digest.update(air_digest(each.noise_trace))
         digest.update(_spell(each).encode())
         yield Run(topology, graph, each, "r" + digest.hexdigest()[:16])
 
@@ -70,11 +90,14 @@ def _spell(settings: RunSettings) -> str:
 class ResultsFile:
     """Opens `path` to add to it. `done` holds the keys of the runs that it has."""
 
-    def __init__(self, path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
+    def __init__(
+        self, path: AnyPath, inputs: Iterable[AnyPath | None] = (), air: str = "collision"
+    ) -> None:
         check_output(path, inputs)
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"cannot resume from {path}: it is not a regular file")
         self.done: set[str] = set()
+        self.format = 2 if air == "sinr" else 1
         try:
             self._file = open(path, "a+b")  # noqa: SIM115
         except OSError as error:
@@ -88,14 +111,16 @@ class ResultsFile:
             raise InputError(f"will not add to {path}: {reason}") from None
 
     def add(self, run: Run, figures: Figures) -> None:
-        name = as_spreadsheet_text(
-            run.topology if run.topology.isprintable() else ascii(run.topology)
-        )
-        size = len(run.graph), run.graph.number_of_edges()
-        settings = (getattr(run.settings, field) for field in _SETTINGS)
+        cells = vars(run.settings) | {"format": self.format, "run": run.key}
+        cells |= {"users": len(run.graph), "links": run.graph.number_of_edges()}
+        for column, text in (("topology", run.topology), ("noise_trace", run.settings.noise_trace)):
+            cells[column] = text and as_spreadsheet_text(
+                text if text.isprintable() else ascii(text)
+            )
         # The last digits of a float vary with the processor, and a cluster may have several kinds.
-        rounded = (f"{value:.8g}" if isinstance(value, float) else value for value in figures)
-        self._write([RESULTS_FORMAT, name, *size, *settings, *rounded, run.key])
+        for column, value in figures._asdict().items():
+            cells[column] = f"{value:.8g}" if isinstance(value, float) else value
+        self._write(cells[column] for column in _COLUMNS[self.format])
         self.done.add(run.key)
 
     def close(self) -> None:
@@ -111,13 +136,15 @@ class ResultsFile:
         self._file.seek(0)
         last = self._file.readline(_MAX_ROW_BYTES)
         heading = last.removeprefix(codecs.BOM_UTF8).replace(b'"', b"").rstrip(b"\r\n")
-        expected = ",".join(COLUMNS).encode()
+        formats = {",".join(names).encode(): number for number, names in _COLUMNS.items()}
         if not last:
-            self._write(COLUMNS)
+            self._write(_COLUMNS[self.format])
             return
-        if heading != expected:
+        if heading not in formats:
             raise InputError("it does not open with this version's columns; choose another file")
-        whole = True
+        if formats[heading] < self.format:
+            raise InputError("it has no columns for --air sinr; choose another file")
+        self.format, whole = formats[heading], True
         while line := self._file.readline(_MAX_ROW_BYTES):
             ending = _ROW_END.search(line)
             if ending:
@@ -125,7 +152,7 @@ class ResultsFile:
             last, whole = line, bool(ending)
         if last.endswith(b"\n"):
             return
-        if whole or not f"{RESULTS_FORMAT},".encode().startswith(last[:2]):
+        if whole or not f"{self.format},".encode().startswith(last[:2]):
             self._file.write(b"\n")
         else:
             self._file.truncate(self._file.tell() - len(last))

@@ -21,6 +21,7 @@ from sale_cli.runs import NetworkRun
 from sale_mac.errors import InputError, check_range
 from sale_mac.version import __version__
 from sale_sim.engine.air_settings import SinrSettings
+from sale_sim.engine.link_throughput import overall
 from sale_sim.engine.run import SUMMARY_FORMAT
 from sale_sim.engine.settings import MAX_FRAMES, RunSettings
 
@@ -106,13 +107,16 @@ def command(
             medium = PacketServer(
                 server, world, settings, pacer=pacer, exchange_slots=exchange_slots
             )
-        nodes = serve_channel(server, medium, world, settings, wait_s, endless=frames is None)
+        nodes = serve_channel(
+            server, medium, world, settings, wait_s, endless=frames is None, knows_packets=not iq
+        )
 
     shown = ["topology", "frames", "frame_slots", "seed", "loss", "events"]
     if world.site:
         shown += ["packet_bytes", *SinrSettings.declared()]
     config = {key: job.config[key] for key in shown} | (iq.as_config() if iq else {})
     result = {"config": config, "frames": world.frame, "nodes": nodes}
+    result |= overall(node["link_throughput"] for node in nodes)
     _print_result(
         result | {"air": medium.summary()} if isinstance(medium, IqServer) else result, as_json
     )

@@ -15,8 +15,10 @@ from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, check_range
 from sale_mac.settings import POLICY_NAMES
 from sale_mac.version import __version__
+from sale_sim.engine.air_settings import SinrSettings
+from sale_sim.engine.run import make_world
 from sale_sim.engine.settings import RunSettings
-from sale_sim.sweep.results import RESULTS_FORMAT, ResultsFile, Run, plan_runs
+from sale_sim.sweep.results import ResultsFile, Run, plan_runs
 from sale_sim.sweep.runner import sweep
 from sale_sim.sweep.workers import dask_workers, local_workers
 from sale_sim.topology import load_topology, random_graph
@@ -54,6 +56,10 @@ _MAX_RUNS = 1_000_000
     "set_point",
     "perfect_exchange",
 )
+@options_of(SinrSettings)
+@options_of(
+    RunSettings, "packet_bytes", help="SINR: the packet size, which sets the modem's curve."
+)
 @click.option("--jobs", type=int, metavar="N", help="Local processes.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @reading_options
@@ -84,6 +90,9 @@ def command(
     check_range("--graphs", graphs, 1, _MAX_RUNS)
     check_range("--seeds", seeds, 1, _MAX_RUNS)
     loaded = {source: load_topology(source, **reading) for source in sources}
+    if common.air == "sinr":  # What does not suit the air is refused before a file is made.
+        for graph in loaded.values() or [random_graph(1, 1)]:
+            make_world(graph, common)
     sizes = list(dict.fromkeys(map(_parse_size, random_sizes)))
     policies = list(dict.fromkeys(policies))
     total = (len(loaded) + len(sizes) * graphs) * len(policies) * seeds
@@ -91,7 +100,7 @@ def command(
 
     with (
         dask_workers(scheduler) if scheduler else local_workers(jobs) as workers,
-        closing(ResultsFile(output, sources)) as results,
+        closing(ResultsFile(output, [*sources, common.noise_trace], common.air)) as results,
         progress_bar("Runs", total) as advance,
     ):
 
@@ -111,7 +120,7 @@ def command(
             advance()
     if as_json:
         print_json(
-            {"format": RESULTS_FORMAT, "version": __version__, "runs": total, "added": added}
+            {"format": results.format, "version": __version__, "runs": total, "added": added}
         )
     else:
         click.echo(

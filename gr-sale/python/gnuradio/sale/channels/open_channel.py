@@ -5,6 +5,7 @@ from typing import Any
 
 from gnuradio.sale.net.server import LockStepServer, Medium
 
+from sale_sim.engine.link_throughput import LinkThroughput
 from sale_sim.engine.second_half import SecondHalf
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
@@ -20,11 +21,13 @@ def serve_channel(
     settings: RunSettings,
     wait_s: float,
     endless: bool,
+    knows_packets: bool = True,
 ) -> list[dict[str, Any]]:
     """Serve the run's frames, and return each node's measured throughput in the second half.
 
     Unless it is `endless`, the run also ends when the last node says goodbye. It is then
-    measured over all of its frames, if it never came to the second half.
+    measured over all of its frames, if it never came to the second half. Only a medium that
+    `knows_packets` can give link throughput too.
     """
     _log.info("The channel is at %s, waiting for %s", server.endpoint, _list(world.addresses))
     _wait_for_anyone(server)
@@ -32,15 +35,17 @@ def serve_channel(
         _log.info("Starting without %s, which may join later", _list(missing))
     else:
         _log.info("All nodes have joined")
-    alone = SecondHalf(world, settings)
+    alone, carried = SecondHalf(world, settings), LinkThroughput(world, settings)
     while world.frame < settings.frames and (endless or not server.deserted):
         _wait_for_anyone(server)
         world.advance()
         alone.add(medium.serve_frame())
+        carried.add_frame()
     shares = alone.per_slot().tolist()
+    links = carried.per_node() if knows_packets else [None] * len(shares)
     return [
-        {"id": address, "measured_throughput": share}
-        for address, share in zip(world.addresses, shares, strict=True)
+        {"id": address, "measured_throughput": share, "link_throughput": link}
+        for address, share, link in zip(world.addresses, shares, links, strict=True)
     ]
 
 

@@ -55,7 +55,12 @@ class LoopbackNetwork(Generic[SomeMedium]):
         alone = self.medium.serve_frame()
         if silent := [address for address in present if address not in self._server.seated]:
             raise self._processes.failure(silent[0])
-        decisions = [self._processes.decision(address) for address in present]
+        decisions = []
+        for address in present:
+            decision, heard = self._processes.end_of_frame(address)
+            decisions.append(decision)
+            for source, packets in heard.items():
+                self._world.count_received(address, source, packets)
         return FrameResult(decisions, alone)
 
 

@@ -15,6 +15,7 @@ from sale_mac.errors import SaleError
 
 # The statistics that make a `Decision`, in its order.
 _DECISION = ("map", "degree", "parent", "declaring", "rim", "role")
+_LINKS = ("link_sources", "link_packets")
 
 
 def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -> None:
@@ -30,7 +31,8 @@ def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -
             supervisor.recv(1)
         flowgraph.done.set()
 
-    flowgraph.observe(report, _DECISION)
+    # Only a node knows what its modem decoded.
+    flowgraph.observe(report, _DECISION + (_LINKS if options["phy"] == "iq" else ()))
     threading.Thread(target=outlive_supervisor, daemon=True).start()
     flowgraph.run_until_done()
 

@@ -24,6 +24,8 @@ class _Child(NamedTuple):
     process: "subprocess.Popen[bytes]"
     connection: socket.socket
     unread: bytearray
+    heard: dict[int, int]
+    """Its last count of the packets from each source."""
 
 
 class NodeProcesses:
@@ -47,10 +49,10 @@ class NodeProcesses:
                 process_group=0,
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
             )
-        self._children[address] = _Child(process, ours, bytearray())
+        self._children[address] = _Child(process, ours, bytearray(), {})
 
-    def decision(self, address: int) -> Decision:
-        """Wait for what the node decides at the end of its next frame."""
+    def end_of_frame(self, address: int) -> tuple[Decision, dict[int, int]]:
+        """Wait for what the node decides next. On samples, also its packets from each source."""
         child = self._children[address]
         while b"\n" not in child.unread:
             try:
@@ -63,8 +65,13 @@ class NodeProcesses:
                 raise self.failure(address)
             child.unread.extend(received)
         line, _, child.unread[:] = child.unread.partition(b"\n")
-        decision = Decision(*json.loads(line))
-        return decision._replace(role=Role(decision.role))
+        own_map, degree, parent, declaring, rim, role, *links = json.loads(line)
+        counts = dict(zip(*links, strict=True))
+        # A node that has forgotten a source counts its packets from 0 again.
+        heard = {source: count - child.heard.get(source, 0) for source, count in counts.items()}
+        child.heard.clear()
+        child.heard.update(counts)
+        return Decision(own_map, degree, parent, declaring, rim, Role(role)), heard
 
     def check_alive(self) -> None:
         for address, child in self._children.items():

@@ -20,11 +20,14 @@ from sale_sim.load import Load, simulate_load
 from sale_sim.topology import load_topology
 from tests.support.flow_network import FlowNetwork
 from tests.support.idle_network import drift, idle
+from tests.support.sites import pairs
 
 POLICIES = ("sale", "sale-demand")
 SETTLING_FRAMES = 40
 HIGHEST_RIM = 2.05
 CLIQUE, STAR, TEN_USERS = nx.complete_graph(10), nx.star_graph(8), load_topology("ten-users")
+PAIRS = pairs(8, within_db=25, between_db=8)
+"""Each senses the others, and cannot decode them."""
 ONE_FLOW = [(3, 4)]
 
 
@@ -59,6 +62,8 @@ def goodput():
         "SINR: one flow": (CLIQUE, ONE_FLOW, sinr),
         "SINR: all busy": (CLIQUE, all_busy(CLIQUE), sinr),
         "SINR: 8 hidden leaves": (STAR, to_hub(STAR), sinr),
+        "SINR: 8 pairs, all busy": (PAIRS, all_busy(PAIRS), sinr),
+        "SINR: 8 pairs, 4 flows": (PAIRS, all_busy(PAIRS)[::4], sinr),
     }
     rows = []
     for name, (graph, flows, options) in cases.items():

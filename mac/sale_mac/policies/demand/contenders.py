@@ -39,6 +39,8 @@ class ContenderTable:
 class ContenderElection(Election):
     """Elects among contenders. Discovery and the watch for jams still see every neighbour."""
 
+    holds_degree = False  # Referees need the true counts.
+
     def __init__(self, address: int, set_point: float) -> None:
         super().__init__(address, set_point)
         self.contender_table = ContenderTable()

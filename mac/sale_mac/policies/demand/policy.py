@@ -10,7 +10,7 @@ from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport,
 from sale_mac.policies.steps.controller import Controller
 from sale_mac.policies.steps.election import Standing
 from sale_mac.policies.steps.rim import radio_intensity
-from sale_mac.settings import SET_POINT, PolicySettings
+from sale_mac.settings import PolicySettings
 
 # Slow enough for a receiver to hear hidden senders coming, and to hold them back before they jam.
 _CLIMB_PER_FRAME = 1.6
@@ -42,7 +42,7 @@ class SaleDemand:
         standing = self._election.update(report)
         self._passive.update(report)
         rim = radio_intensity(standing.own_map, standing.neighbour_maps)
-        share = self._even_share(max(self._passive.highest_degree, standing.claimed_degree))
+        share = self._share(max(self._passive.highest_degree, standing.claimed_degree), standing)
         was_contending, self._contending = self._contending, self._contends(report, share)
         degree = len(self._election.table.neighbours)
         if standing.role is Role.DISCOVERING:
@@ -74,16 +74,16 @@ class SaleDemand:
         contenders, everyone = election.contender_table.neighbours, election.table.neighbours
         return 2 * len(contenders) < len(everyone) and not election.discovery.jam.degree
 
-    def _even_share(self, degree: float) -> float:
+    def _share(self, degree: float, standing: Standing) -> float:
         """The MAP at which a node of this degree is at the set point, if all have the same."""
-        set_point = self._settings.set_point
-        return min(max(set_point / (SET_POINT * degree + set_point), MIN_MAP), MAX_MAP)
+        rim = self._settings.set_point / standing.weight
+        return max(min(rim / (2 * degree + rim), standing.ceiling, MAX_MAP), MIN_MAP)
 
     def _leap(self, standing: Standing, decision: Decision, share: float) -> float | None:
         """A leader's short cut to the even share, which PI control would take many frames over."""
         if standing.role is not Role.LEADER:
             return None
-        even = self._even_share(len(standing.neighbour_maps))
+        even = self._share(len(standing.neighbour_maps), standing)
         load = decision.rim / self._settings.set_point
         if load > 1 + _NEAR and decision.access_probability > even:
             return even

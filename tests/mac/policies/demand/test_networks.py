@@ -9,6 +9,7 @@ from sale_mac.settings import PolicySettings
 from sale_sim.topology import load_topology
 from tests.support.flow_network import PAYLOAD_BYTES, FlowNetwork
 from tests.support.idle_network import drift, idle
+from tests.support.sites import pairs
 from tests.support.sync_network import GUARD_NS
 
 CLIQUE, STAR = nx.complete_graph(10), nx.star_graph(8)
@@ -53,6 +54,13 @@ def test_a_hub_holds_back_hidden_leaves(options):
     fair = (1 / 9) * (8 / 9) ** 8 * PAYLOAD_BYTES
     assert rates.total() > 0.9 * 8 * fair
     assert min(rates[leaf] for leaf, _ in TO_HUB) > fair / 2
+
+
+def test_flows_that_cannot_decode_each_other_make_room():
+    flows = [(0, 1), (2, 3), (4, 5), (6, 7)]
+    network = started(pairs(4, within_db=20, between_db=8), flows, 40, air="sinr")
+    assert contenders(network) == [0, 2, 4, 6]
+    assert 0.5 < network.history[-1].maps.sum() < 1.3
 
 
 def test_a_hub_steps_down_when_one_leaf_is_left():

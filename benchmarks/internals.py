@@ -30,7 +30,7 @@ def main():
         "decoding a coded burst": lambda: decoder.decode(soft_bits),
     }
     ours = [microseconds(call) for call in calls.values()]
-    vectors.SPLICING = decoder.by_pointer = False
+    vectors.BY_POINTER = decoder.by_pointer = False
     public = [microseconds(call) for call in calls.values()]
     rows = zip(calls, ours, public, strict=True)
     print_table(

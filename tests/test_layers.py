@@ -11,7 +11,7 @@ IO_MODULES = {"asyncio", "io", "logging", "os", "pathlib", "random", "secrets", 
 IO_MODULES |= {"subprocess", "sys", "tempfile", "threading", "time"}
 CORE = {"sale_mac", "numpy"}
 SIMULATOR = CORE | {"sale_sim", "networkx", "scipy", "matplotlib", "mpl_toolkits", "distributed"}
-BLOCKS = SIMULATOR | {"gnuradio", "pmt", "zmq", "SoapySDR", "PyQt5"}
+BLOCKS = SIMULATOR | {"gnuradio", "numba", "pmt", "zmq", "SoapySDR", "PyQt5"}
 STANDARD = set(sys.stdlib_module_names)
 
 

@@ -62,6 +62,11 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: burst_version
+    label: Burst Version
+    dtype: int
+    default: '2'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -79,6 +84,9 @@ outputs:
 -   domain: message
     id: bursts
     optional: true
+-   domain: message
+    id: symbols
+    optional: true
 
 asserts:
 - ${ 0 <= address <= 65534 }
@@ -92,6 +100,7 @@ asserts:
 - ${ 1 <= tick_slots <= 10000 }
 - ${ 0 <= network <= 65535 }
 - ${ 72 <= packet_bytes <= 8192 }
+- ${ 1 <= burst_version <= 2 }
 
 templates:
     imports: from gnuradio import sale
@@ -109,6 +118,7 @@ templates:
             network=${network},
             packet_bytes=${packet_bytes},
             key_file=${key_file},
+            burst_version=${burst_version},
         )
 
 documentation: |-
@@ -122,10 +132,12 @@ documentation: |-
     Outputs:
         rx: to the MAC's phy_in.
         bursts: PDUs of samples, for the radio to send at their tx_time.
+        symbols: for a QT GUI Constellation Sink, up to 1024 symbols of a decoded burst, at unit power, ten times a second at most.
 
     Parameters:
         Sample Rate, Slot Time, Guard Time: the same on every node. A guard of 0 means all that a burst leaves of its slot.
         Coding: the rate-1/2 code doubles a burst's length. The receiver takes either kind.
+        Burst Version: the newest to send. 1 lets nodes that know no other decode coded bursts.
         Sync: By air aligns slots with the packets heard. Device clock trusts a time that all radios share.
         Lead Time: how long before a slot the MAC is asked to fill it. The ZMQ IQ channel needs 69,000 samples' worth.
         Least Lead Time: a slot that starts sooner than this is skipped and counted in missed_slots.

@@ -29,6 +29,9 @@ outputs:
 -   domain: message
     id: reports
     optional: true
+-   domain: message
+    id: symbols
+    optional: true
 
 asserts:
 - ${ 1 <= samp_rate <= 1e10 }
@@ -52,6 +55,7 @@ documentation: |-
     Outputs:
         packets: a PDU for each burst that passed its check, with rx_time, snr_db and carrier_offset_hz.
         reports: how far it has listened, when the air was busy, and which signals were our modem's. Wire both outputs to the slot timer's from_phy.
+        symbols: for a QT GUI Constellation Sink, up to 1024 symbols of a decoded burst, at unit power, ten times a second at most.
 
     Parameters:
         Sample Rate: in samples per second.

@@ -10,6 +10,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['Off', Convolutional]
+-   id: burst_version
+    label: Burst Version
+    dtype: int
+    default: '2'
+    hide: part
 
 inputs:
 -   domain: message
@@ -19,11 +24,15 @@ outputs:
 -   domain: message
     id: bursts
 
+asserts:
+- ${ 1 <= burst_version <= 2 }
+
 templates:
     imports: from gnuradio import sale
     make: |-
         sale.burst_transmitter(
             fec=${fec},
+            burst_version=${burst_version},
         )
 
 documentation: |-
@@ -33,10 +42,11 @@ documentation: |-
         packets: PDUs of 1 to 8192 bytes. Others are dropped and counted.
 
     Output:
-        bursts: PDUs of complex samples, with the same metadata. PDU to Tagged Stream makes a stream of them.
+        bursts: PDUs of complex samples, with the same metadata. SALE Bursts to Stream makes a stream of them.
 
     Parameters:
         Coding: the rate-1/2 code doubles a burst's length, and works at a signal some 8 dB weaker.
+        Burst Version: the newest to send. 1 lets nodes that know no other decode coded bursts.
 
     No parameter can change while the flowgraph runs.
 

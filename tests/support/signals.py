@@ -35,6 +35,23 @@ def impair(rng, burst, carrier=0.02, clock_ppm=40, echo=0.0):
     return heard, delay, offset
 
 
+def tone(rng, count, power, frequency, drift=0.0):
+    """A carrier whose phase walks at random, by `drift` radians a sample."""
+    phase = 2 * np.pi * (rng.random() + frequency * np.arange(count))
+    phase += np.cumsum(drift * rng.standard_normal(count))
+    return (power**0.5 * np.exp(1j * phase)).astype(np.complex64)
+
+
+def rayleigh(rng, burst, spread):
+    """Echoes a sample apart, whose mean powers fall exponentially with this RMS spread of delay.
+
+    The powers add up to 1 only on average, so the whole burst fades too.
+    """
+    ratio = ((np.hypot(1, 2 * spread) - 1) / (2 * spread)) ** 2
+    powers = (1 - ratio) * ratio ** np.arange(int(8 * spread) + 2)
+    return np.convolve(burst, noise(rng, len(powers)) * np.sqrt(powers)).astype(np.complex64)
+
+
 def scatter(rng, bursts, gap=(100, 600)):
     """Lay bursts out with random silence between them. Return the stream and their starts."""
     pieces, starts, position = [], [], 0

@@ -85,7 +85,7 @@ def test_the_transmitter_drops_and_counts_what_it_cannot_send():
 @pytest.mark.parametrize("batch_time_s", [0, 0.003])
 def test_times_follow_the_tags_through_a_gap_and_a_jump_back(batch_time_s):
     stream = noise(np.random.default_rng(0), 400_000, 1e-3)
-    for start, payload in ((1000, b"a"), (9900, b"cut"), (15_000, b"b"), (19_900, b"c")):
+    for start, payload in ((1000, b"a"), (9750, b"cut"), (15_000, b"b"), (19_900, b"c")):
         burst = modulate(payload)
         stream[start : start + len(burst)] += burst * np.exp(0.02j * np.pi * np.arange(len(burst)))
     tags = [

@@ -13,17 +13,20 @@ samples = st.lists(st.complex_numbers(allow_nan=False, width=64))
 
 
 @given(st.binary(), samples, st.booleans())
-def test_either_way_agrees_with_pmt(data, values, splicing):
-    with patch.object(vectors, "SPLICING", splicing):
+def test_either_way_agrees_with_pmt(data, values, by_pointer):
+    with patch.object(vectors, "BY_POINTER", by_pointer):
         as_bytes = vectors.make_bytes(data)
         as_samples = vectors.make_samples(np.array(values, np.complex64))
         assert bytes(pmt.u8vector_elements(as_bytes)) == vectors.read_bytes(as_bytes) == data
         assert pmt.c32vector_elements(as_samples) == values
         assert vectors.read_samples(as_samples).tolist() == values
+        padded = vectors.pad_samples(as_samples, 2, 3)
+        assert pmt.c32vector_elements(padded) == [0, 0, *values, 0, 0, 0]
 
 
-def test_a_change_of_the_serialised_layout_is_noticed():
-    assert vectors.SPLICING
-    serialise = pmt.serialize_str
-    with patch.object(pmt, "serialize_str", lambda vector: serialise(vector) + b"\0"):
-        assert not vectors._layout_is_known()
+def test_a_pointer_that_leads_elsewhere_is_noticed():
+    assert vectors.BY_POINTER
+    other, blob_data = pmt.make_u8vector(100, 7), pmt.blob_data
+    for stand_in in (lambda _: blob_data(other), lambda _: "no pointer"):
+        with patch.object(pmt, "blob_data", stand_in):
+            assert not vectors._memory_is_known()

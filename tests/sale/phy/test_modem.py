@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from gnuradio.sale.phy import burst_format, convolutional
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
-from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, read_headers
+from gnuradio.sale.phy.demodulator import HEADER_SAMPLES
 from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
 
@@ -145,10 +145,10 @@ def test_bursts_clipped_at_their_rms_level_arrive(rng):
     assert decode(np.clip(stream.view(np.float32), -rms, rms).view(np.complex64)) == payloads
 
 
-def test_only_a_detection_near_a_bursts_start_locks_on_to_it():
-    stream = np.pad(modulate(b"once"), 10)
-    rows = np.array([stream[10 + late :][:HEADER_SAMPLES] for late in range(-3, 4)])
-    assert read_headers(rows)["payload_bytes"].tolist() == [0, 0, 4, 4, 4, 0, 0]
+@pytest.mark.parametrize("late", range(1, 13))
+def test_a_burst_and_its_echo_give_one_packet(late):
+    stream = np.pad(modulate(b"once", True), 20)
+    assert decode(stream + 0.8j * np.roll(stream, late)) == [b"once"]
 
 
 def test_a_cut_burst_neither_holds_up_nor_hides_the_next(rng):

@@ -36,6 +36,7 @@ class air_interface(HierBlock):
         network: int = MacSettings.network,
         packet_bytes: int = MacSettings.packet_bytes,
         key_file: str | None = None,
+        burst_version: int = TimingSettings.burst_version,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("air_interface", samples, gr.io_signature(0, 0, 0))
@@ -51,7 +52,7 @@ class air_interface(HierBlock):
             key_file=key_file,
         )
         self.timer.identity.add(block="air_interface", packet_bytes=packet_bytes)
-        self.transmitter = burst_transmitter(fec=fec)
+        self.transmitter = burst_transmitter(fec=fec, burst_version=burst_version)
         # The receiver's reports wake the timer, so several must come within its slack.
         batch_time_s = min((lead_time_s - min_lead_s) / 6, _MAX_BATCH_TIME_S)
         self.receiver = burst_receiver(samp_rate, batch_time_s=batch_time_s)
@@ -59,7 +60,7 @@ class air_interface(HierBlock):
 
         for port in ("tx", "status"):
             self.message_port_register_hier_in(port)
-        for port in ("rx", "bursts"):
+        for port in ("rx", "bursts", "symbols"):
             self.message_port_register_hier_out(port)
         self.msg_connect(self, "tx", self.timer, "from_mac")
         self.msg_connect(self.timer, "to_phy", self.transmitter, "packets")
@@ -68,5 +69,6 @@ class air_interface(HierBlock):
         self.connect(self, self.receiver)
         self.msg_connect(self.receiver, "packets", self.timer, "from_phy")
         self.msg_connect(self.receiver, "reports", self.timer, "from_phy")
+        self.msg_connect(self.receiver, "symbols", self, "symbols")
         self.msg_connect(self.timer, "to_mac", self, "rx")
         self.msg_connect(self, "status", self.timer, "status")

@@ -1,6 +1,7 @@
 """Turns a stream of samples into packets, and reports when the air was busy."""
 
 import math
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio.sale.messages import MalformedMessage, Pmt, air, read_dict, vectors
 from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, Report
-from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
@@ -21,11 +22,13 @@ from sale_mac.sync import NS_PER_S, Sensed
 _PACKETS = pmt.intern("packets")
 _REPORTS = pmt.intern("reports")
 _SENDING = pmt.intern("sending")
+_SYMBOLS = pmt.intern("symbols")
 _SNR = pmt.intern("snr_db")
 _CARRIER_OFFSET = pmt.intern("carrier_offset_hz")
 _BUFFER_SAMPLES = MAX_BURST_SAMPLES  # since tagged-stream blocks write a burst whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
 _MAX_OWN_BURSTS = 10_000
+_SHOWN_SYMBOLS, _SHOW_EVERY_S = 1024, 0.1
 
 
 @checked_by(TimingSettings)
@@ -48,10 +51,12 @@ class burst_receiver(StreamBlock):
         self._tag_ns = 0
         self._samples_since_tag = 0
         self._own_ns: list[tuple[int, int]] = []
+        self._show_due_s = 0.0
         # Read in `work`, as a handler could run after the samples that a message speaks of.
         self.message_port_register_in(_SENDING)
         self.message_port_register_out(_PACKETS)
         self.message_port_register_out(_REPORTS)
+        self.message_port_register_out(_SYMBOLS)
         # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
         # one call, at several times the speed.
         self.set_output_multiple(_BUFFER_SAMPLES)
@@ -113,8 +118,9 @@ class burst_receiver(StreamBlock):
         self._waiting = []
         start_ns = self._time_ns(self._receiver.listened_samples)
         reception = self._receiver.receive(samples, self._own_samples(start_ns))
-        for packet in reception.packets:
-            self.message_port_pub(_PACKETS, self._make_pdu(packet))
+        pdus = [self._make_pdu(packet) for packet in reception.packets]
+        if reception.symbols is not None:
+            self._show(reception.symbols)
         end_ns = self._time_ns(self._receiver.listened_samples)
         busy, bursts, clipped = (
             [(self._time_ns(start), self._time_ns(end)) for start, end in spans]
@@ -124,7 +130,20 @@ class burst_receiver(StreamBlock):
         floor_dbfs = round(10 * math.log10(floor), 1) if floor else None
         sensed = Sensed(busy, bursts, clipped, reception.carrier)
         report = Report(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
-        self.message_port_pub(_REPORTS, air.make_report(report))
+        # All together, so that the slot timer is woken once.
+        for port, message in [
+            *((_PACKETS, pdu) for pdu in pdus),
+            (_REPORTS, air.make_report(report)),
+        ]:
+            self.message_port_pub(port, message)
+
+    def _show(self, symbols: Samples) -> None:
+        """The end of a burst, for a constellation plot."""
+        if time.monotonic() >= self._show_due_s:
+            self._show_due_s = time.monotonic() + _SHOW_EVERY_S
+            if not pmt.is_null(self.message_subscribers(_SYMBOLS)):
+                shown = symbols[PAYLOAD_START:][-_SHOWN_SYMBOLS:] * np.float32(0.5**0.5)
+                self.message_port_pub(_SYMBOLS, air.make_sample_pdu(shown, pmt.PMT_NIL))
 
     def _own_samples(self, from_ns: int) -> list[tuple[int, int]]:
         """The spans in which this radio sends, of those that have not ended by the given time."""

@@ -8,28 +8,32 @@ from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.phy.settings import TimingSettings
-from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.batching import BatchingBlock
 from gnuradio.sale.runtime.parameters import checked_by
 
 
 @checked_by(TimingSettings)
-class burst_transmitter(MessageBlock):
+class burst_transmitter(BatchingBlock):
     """Modulates 1 to 8,192 bytes at two samples per symbol, and keeps the PDU's metadata."""
 
     ends_with_source = True
 
-    def __init__(self, *, fec: bool = TimingSettings.fec) -> None:
+    def __init__(
+        self, *, fec: bool = TimingSettings.fec, burst_version: int = TimingSettings.burst_version
+    ) -> None:
         super().__init__("burst_transmitter")
         self._fec = fec
+        self._version = burst_version
         self.add_input("packets", self._on_packet)
         self.add_output("bursts")
 
     def _on_packet(self, message: Pmt) -> None:
         payload, meta = messages.read_payload(message)
         if 1 <= len(payload) <= MAX_PAYLOAD_BYTES:
-            samples = modulate(payload, self._fec)
+            samples = modulate(payload, self._fec, self._version)
         elif not payload and air.END_OF_TURN in meta:
             samples = np.zeros(0, np.complex64)
         else:
             raise MalformedMessage(f"a burst holds 1 to {MAX_PAYLOAD_BYTES} bytes: {len(payload)}")
-        self.publish("bursts", air.make_sample_pdu(samples, pmt.car(message)))
+        kept = pmt.car(message) if meta else pmt.make_dict()
+        self.pass_on("bursts", air.make_sample_pdu(samples, kept))

@@ -4,9 +4,9 @@ import time
 
 import pmt
 from gnuradio.sale import messages
-from gnuradio.sale.messages import MalformedMessage, Pmt, Tick, air
+from gnuradio.sale.messages import MalformedMessage, Pmt, Tick, air, vectors
 from gnuradio.sale.phy.settings import TimingSettings
-from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.batching import BatchingBlock
 from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
@@ -20,7 +20,7 @@ _SLOT = pmt.intern("slot")
 
 
 @checked_by(StationSettings, TimingSettings, MacSettings)
-class slot_timer(MessageBlock):
+class slot_timer(BatchingBlock):
     """Lays slots on the radio's clock, between a MAC and a modem.
 
     It learns only from packets that the MAC would believe. The time is what the radio last said on
@@ -61,6 +61,13 @@ class slot_timer(MessageBlock):
         self.add_output("to_phy")
         self.add_output("sending")
 
+    def on_source_end(self) -> None:
+        self.notices.give(
+            "end",
+            "the samples have ended, so no more slots will come. A block that reads a radio and "
+            "may end, such as a Head, belongs behind a Stream Tap",
+        )
+
     def _now_ns(self) -> int:
         if self._radio_minus_host_ns is None:
             return self._listened_ns
@@ -90,13 +97,14 @@ class slot_timer(MessageBlock):
             self._end_turn()
 
     def _on_packet(self, message: Pmt) -> None:
-        data, meta = messages.read_pdu(message)
-        arrival_ns = air.read_time(meta.get("rx_time"))
-        packet = self._gate.admit(data)
+        if not pmt.is_dict(pmt.car(message)):
+            raise MalformedMessage("expected a PDU: a pair of a dict and a vector of bytes")
+        arrival_ns = air.read_time(pmt.dict_ref(pmt.car(message), air.RX_TIME, pmt.PMT_NIL))
+        packet = self._gate.admit(vectors.read_bytes(pmt.cdr(message)))
         if packet and self._planner.is_recent(arrival_ns):
             self._tracker.observe(arrival_ns, packet.slot)
         slot = pmt.from_long(self._timeline.slot_of_burst(arrival_ns) % 2**32)
-        self.publish("to_mac", air.with_entry(message, _SLOT, slot))
+        self.pass_on("to_mac", air.with_entry(message, _SLOT, slot))
 
     def _tick(self) -> bool:
         now_ns = self._now_ns()
@@ -112,7 +120,7 @@ class slot_timer(MessageBlock):
             "noise_floor_dbfs": self._noise_floor_dbfs,
         }
         tick = Tick(plan.first_slot, plan.slots, *self._idle.take(), batch=True, figures=figures)
-        self.publish("to_mac", self.identity.stamp("to_mac", messages.make_batch([], tick)))
+        self.pass_on("to_mac", self.identity.stamp("to_mac", messages.make_batch([], tick)))
         return True
 
     def _on_batch(self, message: Pmt) -> None:
@@ -124,20 +132,18 @@ class slot_timer(MessageBlock):
                 self._idle.sent(burst_ns)
                 # A radio may send for a whole guard on either side, with its lead-in and tail.
                 sending += [burst_ns - self._timeline.guard_ns, burst_ns + self._timeline.slot_ns]
-                pdu, when = (
-                    messages.make_pdu(packet, {"slot": slot}),
-                    air.make_time(burst_ns),
-                )
-                self.publish("to_phy", air.with_entry(pdu, air.TX_TIME, when))
+                meta = pmt.acons(_SLOT, pmt.from_long(slot), pmt.PMT_NIL)
+                meta = pmt.acons(air.TX_TIME, air.make_time(burst_ns), meta)
+                self.pass_on("to_phy", pmt.cons(meta, vectors.make_bytes(packet)))
         if sending:
-            self.publish("sending", messages.to_pmt({"sending_ns": sending}))
+            self.pass_on("sending", messages.to_pmt({"sending_ns": sending}))
         self._end_turn()
 
     def _end_turn(self) -> None:
         if self._turn_is_open:
             self._turn_is_open = False
             meta = {air.END_OF_TURN: self._planner.planned_slots}
-            self.publish("to_phy", self.identity.stamp("to_phy", messages.make_pdu(b"", meta)))
+            self.pass_on("to_phy", self.identity.stamp("to_phy", messages.make_pdu(b"", meta)))
 
 
 def _ns(seconds: float) -> int:

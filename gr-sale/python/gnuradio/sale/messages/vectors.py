@@ -1,9 +1,11 @@
 """Bytes and samples to PMT vectors and back.
 
-PMT's public calls make a Python object of each element. Going through its serialised form is many
-times faster (benchmarks/internals.py), but leans on a layout that GNU Radio does not promise. So
-that way is tried once against the public one, which takes over if the two differ.
+PMT's public calls make a Python object of each element. Copying to and from the vector's memory is
+many times faster (benchmarks/internals.py), but leans on a pointer that GNU Radio does not promise.
+So that way is tried once against the public one, which takes over if the two differ.
 """
+
+import ctypes
 
 import numpy as np
 
@@ -11,51 +13,67 @@ import pmt
 from gnuradio.sale.messages.values import Pmt
 from gnuradio.sale.phy.dsp import Samples
 
-# A serialised vector is one of these heads, with its count in bytes 2 to 5, then its elements.
-_BYTES = pmt.serialize_str(pmt.make_u8vector(0, 0))
-_SAMPLES = pmt.serialize_str(pmt.make_c32vector(0, 0))
-_WIRE_SAMPLE = ">c8"
+_SAMPLE_BYTES = np.dtype(np.complex64).itemsize
+_pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+_view_of = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
+    ("PyMemoryView_FromMemory", ctypes.pythonapi)
+)
+_WRITABLE = 0x200
 
 
-def _splice(head: bytes, count: int, elements: bytes) -> Pmt:
-    return pmt.deserialize_str(head[:2] + count.to_bytes(4) + head[6:] + elements)
+def _memory(vector: Pmt) -> memoryview:
+    """The bytes of a vector, for use only while the vector is held."""
+    if not (size := pmt.blob_length(vector)):
+        return memoryview(bytearray())
+    view: memoryview = _view_of(_pointer_in(pmt.blob_data(vector), None), size, _WRITABLE)
+    return view
 
 
-def _layout_is_known() -> bool:
-    data, samples = b"\x01\x80\xff", np.array([1 - 2j, 0.5j, -3], _WIRE_SAMPLE)
-    trials = [
-        (pmt.init_u8vector(3, list(data)), _BYTES, data),
-        (pmt.init_c32vector(3, samples.tolist()), _SAMPLES, samples.tobytes()),
-    ]
-    return all(
-        pmt.serialize_str(vector) == head[:2] + (3).to_bytes(4) + head[6:] + elements
-        for vector, head, elements in trials
-    )
+def _memory_is_known() -> bool:
+    samples = np.array([1 - 2j, 0.5j, -3], np.complex64)
+    vectors = pmt.init_u8vector(3, [1, 128, 255]), pmt.init_c32vector(3, samples.tolist())
+    try:
+        return [bytes(_memory(each)) for each in vectors] == [b"\x01\x80\xff", samples.tobytes()]
+    except (AttributeError, TypeError, ValueError):
+        return False
 
 
-SPLICING = _layout_is_known()
+BY_POINTER = _memory_is_known()
 
 
 def make_bytes(data: bytes) -> Pmt:
-    if SPLICING:
-        return _splice(_BYTES, len(data), data)
-    return pmt.init_u8vector(len(data), bytearray(data))
+    if not BY_POINTER:
+        return pmt.init_u8vector(len(data), bytearray(data))
+    vector = pmt.make_u8vector(len(data), 0)
+    _memory(vector)[:] = data
+    return vector
 
 
 def read_bytes(vector: Pmt) -> bytes:
-    return bytes(
-        pmt.serialize_str(vector)[len(_BYTES) :] if SPLICING else pmt.u8vector_elements(vector)
-    )
+    return bytes(_memory(vector) if BY_POINTER else pmt.u8vector_elements(vector))
 
 
 def make_samples(samples: Samples) -> Pmt:
-    if SPLICING:
-        return _splice(_SAMPLES, len(samples), samples.astype(_WIRE_SAMPLE).tobytes())
-    return pmt.init_c32vector(len(samples), samples.astype(np.complex64).tolist())
+    if not BY_POINTER:
+        return pmt.init_c32vector(len(samples), samples.astype(np.complex64).tolist())
+    vector = pmt.make_c32vector(len(samples), 0j)
+    _memory(vector)[:] = np.ascontiguousarray(samples, np.complex64).view(np.uint8).data
+    return vector
 
 
 def read_samples(vector: Pmt) -> Samples:
-    if SPLICING:
-        elements = np.frombuffer(pmt.serialize_str(vector), _WIRE_SAMPLE, offset=len(_SAMPLES))
-        return elements.astype(np.complex64)
+    if BY_POINTER:
+        return np.frombuffer(bytearray(_memory(vector)), np.complex64)
     return np.array(pmt.c32vector_elements(vector), np.complex64)
+
+
+def pad_samples(vector: Pmt, before: int, after: int) -> Pmt:
+    """A copy of a vector of samples, between so many zeros."""
+    if not BY_POINTER:
+        return make_samples(np.pad(read_samples(vector), (before, after)))
+    samples = _memory(vector)
+    padded = pmt.make_c32vector(before + len(samples) // _SAMPLE_BYTES + after, 0j)
+    _memory(padded)[before * _SAMPLE_BYTES :][: len(samples)] = samples
+    return padded

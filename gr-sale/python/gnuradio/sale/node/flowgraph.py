@@ -50,7 +50,8 @@ class NodeFlowgraph(gr.top_block):
         if isinstance(settings.radio, Device):
             self.msg_connect(radio, "status", phy, "status")
             if settings.plan.slot_time_s < _SHORT_SLOT_S:
-                self._share_one_core(mac, phy, radio)
+                # Not the receiver or the driver, whose work needs no lock.
+                self._share_one_core(mac, phy.timer, phy.transmitter, *radio.parts)
         else:
             self.msg_connect(radio, "status", mac, "status")
         self._blocks.append(tap := StatisticsTap(self._on_statistics))

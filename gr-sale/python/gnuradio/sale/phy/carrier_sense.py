@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gnuradio.sale.phy.detector import BLOCK_SAMPLES
 from gnuradio.sale.phy.dsp import Reals, Samples
+from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES
 from gnuradio.sale.phy.signature import WINDOW_SAMPLES, Signatures
 
 Span = tuple[int, int]
@@ -18,6 +18,8 @@ _FLOOR_OVER_MEAN = 0.7
 _BUSY_RATIO = 6.0
 # Noise that a narrow filter has shaped can pass for our spectrum, but never gets this loud.
 _BURST_RATIO = 2.5
+# A tone counts from 3 dB above the noise.
+_CARRIER_RATIO = 3.0
 # The floor creeps up so as to follow a change of gain, but too slowly to follow a burst.
 _DOUBLING_SAMPLES = 2**18
 # A jam that is out of step never pauses, and must not be taken for the noise.
@@ -53,10 +55,11 @@ class CarrierSense:
         return self._floor / _FLOOR_OVER_MEAN if self._floor < math.inf else None
 
     def sense(
-        self, centred: Samples, power: Reals, first_sample: int, own: Sequence[Span]
+        self, lags: Samples, tone_power: Reals, first_sample: int, own: Sequence[Span]
     ) -> Signals:
-        """Take the next blocks, less their DC, with their power. In `own` this radio sent."""
-        first_window, window_power, like_ours, like_carrier = self._signatures.measure(centred)
+        """Take what the front end found in the next blocks. In `own` this radio sent."""
+        power = lags[:, 0].real / BLOCK_SAMPLES
+        first_window, window_power, like_ours, like_carrier = self._signatures.measure(lags)
         heard = _muted(window_power, first_window, WINDOW_SAMPLES, own)
         if heard.any():
             self._never_paused = bool(like_ours[np.where(heard > 0, heard, np.inf).argmin()])
@@ -69,6 +72,9 @@ class CarrierSense:
         self._last_ours = ours[-2:]
         middles = ours[:-2] & ours[1:-1] & ours[2:]
         carriers = spans_of(like_carrier, first_window, WINDOW_SAMPLES)
+        if tone_power.any():
+            loud = tone_power > _CARRIER_RATIO * self._floor
+            carriers += spans_of(loud, first_sample, BLOCK_SAMPLES)
         return Signals(
             spans_of(power > _BUSY_RATIO * self._floor, first_sample, BLOCK_SAMPLES) + carriers,
             spans_of(middles, first_window - WINDOW_SAMPLES, WINDOW_SAMPLES),

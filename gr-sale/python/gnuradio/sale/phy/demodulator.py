@@ -1,21 +1,28 @@
-"""Reads the header, and then the payload, of many bursts at once."""
+"""Reads the header, and then the payload, of many bursts at once.
 
+Each is first read the quick way. Only one that fails pays for the equaliser.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gnuradio.sale.phy import burst_format, convolutional, symbols
-from gnuradio.sale.phy.acquisition import Locks, acquire
-from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START
-from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.matched_filter import to_symbols
+from gnuradio.sale.phy import burst_format, convolutional
+from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START, Header
+from gnuradio.sale.phy.dsp import Integers, Samples
+from gnuradio.sale.phy.kernels import interface as kernels
+from gnuradio.sale.phy.kernels.interface import Locks, Stream
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 
 HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
-# The weakest burst that can be decoded scores 0.5, and a false alarm seldom half of that.
-_LEAST_QUALITY = 0.3
-# A peak this many samples off is the shoulder of another, and would give its packet twice.
-_MOST_DELAY = 1.75
+# The weakest burst that can be decoded scores 0.6, one among strong echoes 0.4, and a false alarm
+# seldom half of that.
+_LEAST_QUALITY = 0.28
+# The equaliser's error, over a symbol's energy, beyond which a plain or a coded burst is lost.
+_MOST_ERROR = {False: 0.13, True: 0.24}
+_PREAMBLE = burst_format.opening_symbols(Header(1, False, 1))[:HEADER_START]
 
 
 class Packet(NamedTuple):
@@ -27,40 +34,58 @@ class Packet(NamedTuple):
     carrier_offset: float  # in cycles per sample
 
 
-def read_headers(bursts: Samples) -> Locks:
-    """Lock on to rows of `HEADER_SAMPLES`. A lock's `payload_bytes` is 0 if its header is bad."""
-    locks = acquire(bursts)
-    header = to_symbols(bursts, locks, PAYLOAD_START)[:, HEADER_START:]
-    payload_bytes, locks["fec"] = burst_format.read_headers(header.view(np.float32))
-    believable = (locks["quality"] > _LEAST_QUALITY) & (np.abs(locks["delay"]) < _MOST_DELAY)
-    locks["payload_bytes"] = np.where(believable, payload_bytes, 0)
-    return locks
+Decoded = tuple[Packet, Samples]
+"""A packet, and the symbols near ±1 ± j that it was read from."""
+
+
+def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[Header | None]]:
+    """Lock on to those starts that have a preamble. The header is None where it is bad."""
+    locks, rows = kernels.acquire(stream, starts)
+    believable = locks["quality"] > _LEAST_QUALITY
+    locks = locks[believable]
+    headers = burst_format.read_headers(rows[believable, HEADER_START:].view(np.float32))
+    if bad := [row for row, header in enumerate(headers) if header is None]:
+        _, rows = kernels.demodulate(stream, locks[bad], PAYLOAD_START, _PREAMBLE)
+        again = burst_format.read_headers(rows[:, HEADER_START:].view(np.float32))
+        for row, header in zip(bad, again, strict=True):
+            headers[row] = header
+    return locks, headers
 
 
 def read_payloads(
-    bursts: Samples, locks: Locks, decoder: convolutional.Decoder | None
-) -> list[Packet]:
-    """Return the packets in bursts of one size, which are coded if a decoder is given."""
-    count = burst_format.burst_symbols(int(locks["payload_bytes"][0]), decoder is not None)
-    steady, slope = symbols.follow_phase(to_symbols(bursts, locks, count))
-    payloads = _decide(steady, decoder)
-    # Most bursts need no equaliser, so only those that failed pay for it.
-    if failed := [row for row, payload in enumerate(payloads) if payload is None]:
-        cleaned = symbols.cancel_echoes(steady[failed])
-        for row, payload in zip(failed, _decide(cleaned, decoder), strict=True):
-            payloads[row] = payload
+    streams: Sequence[Stream], locks: Locks, header: Header, decoder: convolutional.Decoder | None
+) -> list[Decoded | None]:
+    """Decode some bursts that have one header, with None for each that fails.
 
-    measured = zip(
-        payloads,
-        (locks["start"] + locks["delay"]).tolist(),
-        symbols.snr_db(steady).tolist(),
-        (locks["carrier"] + slope / SAMPLES_PER_SYMBOL).tolist(),
-        strict=True,
-    )
-    return [Packet(payload, *figures) for payload, *figures in measured if payload is not None]
+    They were locked on to in the first of the streams. Any other is a last resort.
+    """
+    packets: list[Decoded | None] = [None] * len(locks)
+    failed = list(range(len(locks)))
+    symbols = burst_format.burst_symbols(header.payload_bytes, header.fec)
+    known = burst_format.opening_symbols(header)
+    first, *others = streams
+    for stream, opening in [(first, None), (first, known), *((other, None) for other in others)]:
+        tried = locks[failed]
+        if stream is not first:
+            tried, _ = kernels.acquire(stream, tried["start"])
+        tried, rows = kernels.demodulate(stream, tried, symbols, opening, _MOST_ERROR[header.fec])
+        for row, packet in _decide(tried, rows, header, decoder):
+            packets[failed[row]] = packet
+        if not (failed := [row for row in failed if packets[row] is None]):
+            break
+    return packets
 
 
-def _decide(rows: Samples, decoder: convolutional.Decoder | None) -> list[bytes | None]:
-    soft_bits = rows[:, PAYLOAD_START:].view(np.float32)
-    bits = decoder.decode(soft_bits) if decoder else (soft_bits < 0).view(np.uint8)
-    return burst_format.read_payloads(bits)
+def _decide(
+    locks: Locks, rows: Samples, header: Header, decoder: convolutional.Decoder | None
+) -> Iterator[tuple[int, Decoded]]:
+    figures = locks.tolist()
+    hopeful = [row for row, (*_, snr_db) in enumerate(figures) if not math.isnan(snr_db)]
+    if not hopeful:
+        return
+    soft_bits = (rows if len(hopeful) == len(rows) else rows[hopeful])[:, PAYLOAD_START:]
+    payloads = burst_format.read_payloads(soft_bits.view(np.float32), header, decoder)
+    for row, payload in zip(hopeful, payloads, strict=True):
+        if payload is not None:
+            start, delay, carrier, *_, snr_db = figures[row]
+            yield row, (Packet(payload, start + delay, snr_db, carrier), rows[row])

@@ -39,21 +39,3 @@ def tone(frequency: Reals, length: int, amplitude: Samples | None = None) -> Sam
         fine *= amplitude[..., None]
     product: Samples = coarse[..., None] * fine[..., None, :]
     return product.reshape(*frequency.shape, -1)[..., :length]
-
-
-def unwrapped_phase(values: Samples) -> Reals:
-    """Return the phase along each row in cycles, free of jumps."""
-    steps = values.copy()
-    steps[:, 1:] *= values[:, :-1].conj()
-    phase: Reals = np.cumsum(np.angle(steps), axis=1, dtype=np.float64) / (2 * np.pi)
-    return phase
-
-
-def peak_position(heights: Reals) -> Reals:
-    """Return where each row peaks, between its points, from a parabola through the top three."""
-    top = heights[:, 1:-1].argmax(axis=1) + 1
-    rows = np.arange(len(heights))
-    before, at, after = heights[rows, top - 1], heights[rows, top], heights[rows, top + 1]
-    bend = np.maximum(2 * at - before - after, np.finfo(np.float32).tiny)
-    position: Reals = top + np.minimum(np.maximum((after - before) / (2 * bend), -1), 1)
-    return position

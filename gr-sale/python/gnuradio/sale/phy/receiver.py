@@ -1,28 +1,35 @@
 """The streaming receiver: samples in, in pieces of any size; packets and busy spans out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from gnuradio.sale.phy import convolutional, demodulator, detector
-from gnuradio.sale.phy.acquisition import LOCK, Locks
-from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, burst_samples
-from gnuradio.sale.phy.carrier_sense import CarrierSense, Span, spans_of
+from gnuradio.sale.phy import convolutional, demodulator
+from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, Header, burst_samples
+from gnuradio.sale.phy.carrier_sense import CarrierSense, Span
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, Packet
-from gnuradio.sale.phy.dsp import Integers, Samples, keep_freed_memory
+from gnuradio.sale.phy.dsp import Samples, keep_freed_memory
+from gnuradio.sale.phy.front_end import FrontEnd
+from gnuradio.sale.phy.kernels.interface import LOCK, SLACK_SAMPLES, load
 
-# Enough to spread numpy's cost per call over many bursts, and little enough to stay in cache.
+# Enough to spread Python's cost per call over many bursts, and little enough to stay in cache.
 BATCH_SAMPLES = 2**17
-# Squares of anything larger would overflow. Such samples count as zeros, like NaN.
-_LARGEST_SAMPLE = 1e15
 # Real bursts overlap only a few deep, so a flood of headers cannot make endless work.
 _MOST_OPEN_BURSTS = 8
-# The detector may put a burst this late, and a stream may end with the burst's last sample.
-_SLACK_SAMPLES = 2
-# Samples beyond 1 come from no converter, so they cannot have been clipped by one.
-_FULL_SCALE = (0.95, 1.001)
+
+
+class _Burst(NamedTuple):
+    """One whose preamble has been found."""
+
+    start: int
+    end: int
+    lock: tuple[Any, ...]
+    header: Header
+    is_guess: bool
+    """Its own header was bad, so it is tried as one more like the last."""
 
 
 @dataclass
@@ -36,6 +43,8 @@ class Reception:
     """Signals with our header or our spectrum."""
     clipped: list[Span] = field(default_factory=list)
     carrier: bool = False
+    symbols: Samples | None = None
+    """Those of one of the packets, near ±1 ± j."""
 
 
 class Receiver:
@@ -50,22 +59,23 @@ class Receiver:
         self.skipped_coded_bursts = 0
         self._decoder = convolutional.Decoder(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
         self._carrier_sense = CarrierSense()
+        self._last_header: Header | None = None
         self.restart()
         keep_freed_memory()
+        load()  # now, and not while a radio streams
 
     def restart(self) -> None:
         """Start a new count of samples, after a gap in the stream."""
-        self._detector = detector.Detector()
+        self._front = FrontEnd()
         self._carrier_sense.restart()
-        self._samples = np.zeros(detector.DELAY_SAMPLES, np.complex64)
-        self._first_sample = -detector.DELAY_SAMPLES
-        self._awaiting_header: Integers = np.zeros(0, np.int64)
-        self._awaiting_payload: Locks = np.zeros(0, LOCK)
+        self._awaiting_header: list[int] = []
+        self._awaiting_payload: list[_Burst] = []
+        self._last_packet: Packet | None = None
 
     @property
     def listened_samples(self) -> int:
         """The sample up to which every busy span has been reported."""
-        return self._detector.searched
+        return self._front.searched
 
     @property
     def noise_floor(self) -> float | None:
@@ -75,88 +85,72 @@ class Receiver:
     def receive(self, samples: Samples, own: Sequence[Span] = ()) -> Reception:
         """Take the next samples of the stream. In the spans of `own`, this radio was sending."""
         reception = Reception()
-        # False alarms divide by gains of zero. They then fail the header's check.
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):  # any samples at all may come
             for start in range(0, len(samples), BATCH_SAMPLES):
-                self._append(samples[start : start + BATCH_SAMPLES], reception)
-                self._search(reception, own)
+                self._search(samples[start : start + BATCH_SAMPLES], reception, own)
                 self._read_headers(reception)
                 self._read_payloads(reception)
         reception.packets.sort(key=lambda packet: packet.start_sample)
         return reception
 
-    @property
-    def _end_sample(self) -> int:
-        return self._first_sample + len(self._samples)
-
-    def _append(self, samples: Samples, reception: Reception) -> None:
-        needed_from = min(
-            [
-                self._detector.searched - detector.DELAY_SAMPLES,
-                *self._awaiting_header.tolist(),
-                *self._awaiting_payload["start"].tolist(),
-            ]
-        )
-        kept = self._samples[needed_from - self._first_sample :]
-        self._samples = np.concatenate([kept, samples], dtype=np.complex64)
-        self._first_sample = needed_from
-        parts = self._samples[len(kept) :].view(np.float32)
-        peak = max(-parts.min(), parts.max())
-        if not peak < _LARGEST_SAMPLE:
-            parts[~(np.abs(parts) < _LARGEST_SAMPLE)] = 0
-        elif _FULL_SCALE[0] < peak < _FULL_SCALE[1]:
-            blocks = np.arange(0, len(parts), 2 * detector.BLOCK_SAMPLES)
-            clipped = np.maximum.reduceat(np.abs(parts), blocks) > _FULL_SCALE[0]
-            reception.clipped += spans_of(clipped, needed_from + len(kept), detector.BLOCK_SAMPLES)
-
-    def _search(self, reception: Reception, own: Sequence[Span]) -> None:
-        first = self._detector.searched
-        fresh = self._samples[first - self._first_sample :]
-        if whole := len(fresh) - len(fresh) % detector.BLOCK_SAMPLES:
-            starts, centred, power = self._detector.search(fresh[:whole])
-            self._awaiting_header = np.concatenate([self._awaiting_header, starts])
-            signals = self._carrier_sense.sense(centred, power, first, own)
+    def _search(self, samples: Samples, reception: Reception, own: Sequence[Span]) -> None:
+        waiting = [*self._awaiting_header, *(burst.start for burst in self._awaiting_payload)]
+        reception.clipped += self._front.append(samples, min(waiting, default=self._front.searched))
+        found = self._front.search()
+        self._awaiting_header += found.starts.tolist()
+        if len(found.lags):
+            signals = self._carrier_sense.sense(found.lags, found.carriers, found.first_sample, own)
             reception.busy += signals.busy
             reception.bursts += signals.bursts
             reception.carrier |= signals.carrier
 
     def _read_headers(self, reception: Reception) -> None:
-        ready = self._awaiting_header + HEADER_SAMPLES <= self._end_sample
-        starts, self._awaiting_header = self._awaiting_header[ready], self._awaiting_header[~ready]
-        if not len(starts):
+        last = self._front.end_sample - HEADER_SAMPLES
+        if not (starts := [start for start in self._awaiting_header if start <= last]):
             return
-        locks = demodulator.read_headers(self._rows(starts, HEADER_SAMPLES))
-        locks["start"] = starts
-        locks = locks[locks["payload_bytes"] > 0]
-        locks["end"] = locks["start"] + [burst_samples(*kind) for kind in _kinds(locks)]
-        spans = locks[["start", "end"]].tolist()
-        reception.busy += spans
-        reception.bursts += spans
-        self._awaiting_payload = np.concatenate([self._awaiting_payload, locks])
+        del self._awaiting_header[: len(starts)]
+        locks, headers = demodulator.read_headers(self._front.cleaned, np.array(starts))
+        for lock, read in zip(locks.tolist(), headers, strict=True):
+            if header := read or self._last_header:
+                start, end = lock[0], lock[0] + burst_samples(header.payload_bytes, header.fec)
+                self._awaiting_payload.append(_Burst(start, end, lock, header, read is None))
+            if read:
+                self._last_header = read
+                reception.busy.append((start, end))
+                reception.bursts.append((start, end))
 
     def _read_payloads(self, reception: Reception) -> None:
-        ready = self._awaiting_payload["end"] - _SLACK_SAMPLES <= self._end_sample
-        locks = self._awaiting_payload[ready]
-        self._awaiting_payload = self._awaiting_payload[~ready][-_MOST_OPEN_BURSTS:]
-        for payload_bytes, fec in sorted(set(_kinds(locks))):
-            alike = locks[(locks["payload_bytes"] == payload_bytes) & (locks["fec"] == fec)]
-            if fec and self._decoder is None:
-                self.skipped_coded_bursts += len(alike)
+        last = self._front.end_sample + SLACK_SAMPLES
+        ready: defaultdict[Header, list[_Burst]] = defaultdict(list)
+        for burst in self._awaiting_payload:
+            if burst.end <= last:
+                ready[burst.header].append(burst)
+        still_open = [burst for burst in self._awaiting_payload if burst.end > last]
+        self._awaiting_payload = still_open[-_MOST_OPEN_BURSTS:]
+        for header, alike in ready.items():
+            if header.fec and self._decoder is None:
+                self.skipped_coded_bursts += sum(not burst.is_guess for burst in alike)
                 continue
-            length = burst_samples(payload_bytes, fec) - _SLACK_SAMPLES
-            at_once = BATCH_SAMPLES // length + 1
-            for batch in (alike[row : row + at_once] for row in range(0, len(alike), at_once)):
-                bursts = self._rows(batch["start"], length)
-                packets = demodulator.read_payloads(bursts, batch, self._decoder if fec else None)
-                reception.packets += packets
-                self.damaged_bursts += len(batch) - len(packets)
+            at_once = BATCH_SAMPLES // burst_samples(header.payload_bytes, header.fec) + 1
+            for row in range(0, len(alike), at_once):
+                self._decode(alike[row : row + at_once], reception)
 
-    def _rows(self, starts: Integers, length: int) -> Samples:
-        shape = (len(self._samples) - length + 1, length)
-        windows = as_strided(self._samples, shape, self._samples.strides * 2)
-        rows: Samples = windows[starts - self._first_sample]
-        return rows
+    def _decode(self, bursts: Sequence[_Burst], reception: Reception) -> None:
+        streams = self._front.streams(bursts[0].start)
+        locks = np.array([burst.lock for burst in bursts], LOCK)
+        packets = demodulator.read_payloads(streams, locks, bursts[0].header, self._decoder)
+        for burst, decoded in zip(bursts, packets, strict=True):
+            if decoded is None:
+                self.damaged_bursts += not burst.is_guess
+            elif not _is_echo(decoded[0], self._last_packet):
+                self._last_packet, reception.symbols = decoded
+                reception.packets.append(self._last_packet)
 
 
-def _kinds(locks: Locks) -> list[tuple[int, bool]]:
-    return list(zip(locks["payload_bytes"].tolist(), locks["fec"].tolist(), strict=True))
+def _is_echo(packet: Packet, earlier: Packet | None) -> bool:
+    """A late echo is found as a burst of its own, and the equaliser may read both."""
+    return (
+        earlier is not None
+        and abs(packet.start_sample - earlier.start_sample) < HEADER_SAMPLES
+        and packet.payload == earlier.payload
+    )

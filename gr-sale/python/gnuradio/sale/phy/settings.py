@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from gnuradio.sale.phy.burst_format import VERSION
+
 from sale_mac.declaration import REQUIRED, Settings, like, setting
 from sale_mac.settings import MAX_FRAME_SLOTS
 from sale_mac.sync import SYNC_MODES
@@ -24,6 +26,12 @@ class AirSettings(Settings):
         unit="SECONDS",
     )
     fec: bool = setting(False, "coding", "Send with rate-1/2 coding, which doubles a burst.")
+    burst_version: int = setting(
+        VERSION,
+        "the burst's version",
+        "The newest to send. 1 lets nodes that know no other decode coded bursts.",
+        within=(1, VERSION),
+    )
     sync: str = setting(
         "air",
         "sync",

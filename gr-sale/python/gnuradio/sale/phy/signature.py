@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.phy.dsp import Reals, Samples
+from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES
 
 WINDOW_SAMPLES = 256
+_WINDOW_BLOCKS = WINDOW_SAMPLES // BLOCK_SAMPLES
 # Of the first correlation over the second. Our bursts pass it from about 5 dB over the noise.
 _OURS = 0.4
 # Of the second. Noise scores about 1/16, and a strong echo of our own signal 0.4.
@@ -32,20 +34,16 @@ class Signatures:
     """Cuts a stream into windows, and says what each looks like."""
 
     def __init__(self) -> None:
-        self._rest: Samples = np.zeros(0, np.complex64)
+        self._rest: Samples = np.zeros((0, 3), np.complex64)
         self._measured = 0
 
-    def measure(self, samples: Samples) -> Windows:
-        """Take the next samples, free of DC, and return the windows that they complete."""
-        if len(self._rest):
-            samples = np.concatenate([self._rest, samples])
-        whole = len(samples) - len(samples) % WINDOW_SAMPLES
-        windows, self._rest = samples[:whole].reshape(-1, WINDOW_SAMPLES), samples[whole:].copy()
-        first_sample, self._measured = self._measured, self._measured + whole
-        rows, columns = windows[:, None, :], windows.conj()[:, :, None]
-        energy, near, far = (
-            np.abs(rows[..., lag:] @ columns[:, : WINDOW_SAMPLES - lag]).ravel() for lag in range(3)
-        )
+    def measure(self, lags: Samples) -> Windows:
+        """Take the next blocks' correlations, and return the windows that they complete."""
+        lags = np.concatenate([self._rest, lags])
+        whole = len(lags) - len(lags) % _WINDOW_BLOCKS
+        windows, self._rest = lags[:whole].reshape(-1, _WINDOW_BLOCKS, 3), lags[whole:]
+        first_sample, self._measured = self._measured, self._measured + whole * BLOCK_SAMPLES
+        energy, near, far = np.abs(np.einsum("wbl->lw", windows))
         return Windows(
             first_sample,
             energy / WINDOW_SAMPLES,

@@ -6,6 +6,7 @@ ending      `Ending`: a block outlives its sources, until one calls `finish`
 notices     `Notices`: warnings at a bounded rate
 drops       `DropWatch`: a warning and a remedy for each kind of drop
 guarded     `MessageBlock`, `StreamBlock`: bases that outlive bad input
+batching    `BatchingBlock`: one that takes its waiting messages in a run
 hier_block  `HierBlock`
 identity    `Identity`: names the settings in which the blocks of a node differ
 mac_block   `MacBlock`: a node behind ports

@@ -5,8 +5,6 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 import pmt
 from gnuradio import uhd
 from gnuradio.sale import messages
@@ -15,7 +13,7 @@ from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.usrp.faults import UsrpFaults
 from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES, Padder
 from gnuradio.sale.runtime import buffers
-from gnuradio.sale.runtime.guarded import MessageBlock
+from gnuradio.sale.runtime.batching import BatchingBlock
 from gnuradio.sale.runtime.worker import Worker
 
 from sale_mac.errors import SaleError
@@ -31,7 +29,7 @@ _LONGEST_HOLD_UP_NS = NS_PER_S // 10
 _EVENTS = pmt.intern("events")
 
 
-class UsrpGate(MessageBlock):
+class UsrpGate(BatchingBlock):
     """Stands between the slot timer and gr-uhd, and keeps the device's time.
 
     `events` takes the `async_msgs` of source and sink. `command` goes to the source. The `buffered`
@@ -80,7 +78,8 @@ class UsrpGate(MessageBlock):
             # Each entry becomes a tag, and the sink would obey others, such as tx_freq.
             start = air.make_time(placed.start_ns)
             meta = pmt.dict_add(pmt.make_dict(), air.TX_TIME, start)
-            self.publish("bursts", pmt.cons(meta, _pad(pmt.cdr(message), placed.lead_in_samples)))
+            padded = vectors.pad_samples(pmt.cdr(message), placed.lead_in_samples, TAIL_SAMPLES)
+            self.pass_on("bursts", pmt.cons(meta, padded))
 
     def _poll(self) -> None:
         try:
@@ -120,8 +119,3 @@ class UsrpGate(MessageBlock):
         after_ns = time.monotonic_ns()
         now_ns = now.get_full_secs() * NS_PER_S + round(now.get_frac_secs() * NS_PER_S)
         return now_ns - after_ns, now_ns - before_ns
-
-
-def _pad(burst: Pmt, lead_in_samples: int) -> Pmt:
-    lead_in, tail = (np.zeros(count, np.complex64) for count in (lead_in_samples, TAIL_SAMPLES))
-    return vectors.make_samples(np.concatenate([lead_in, vectors.read_samples(burst), tail]))

@@ -19,8 +19,10 @@ _SLOT_S = 0.002
 _LEAD_S = 0.1
 # The time that it takes to fill a slot, modulate its burst and pass it to the device.
 _MIN_LEAD_S = 0.005
-# Planning several slots at once saves CPU time.
-_TICK_S = 0.02
+# Receiving and planning many slots at once saves CPU time. But only what is received wakes the slot
+# timer, so several batches must come within its slack, and at least one in every frame.
+_MOST_BATCH_S, _BATCHES_IN_SLACK = 0.03, 3
+_FRAME_SHARE, _LEAST_BATCH_S = 0.8, 0.005
 _ANY_GAIN_DB = (-100, 100)
 
 _log = logging.getLogger("gnuradio.sale")
@@ -57,12 +59,16 @@ class Usrp(Device):
     def plan_slots(self, mac: MacSettings) -> SlotPlan:
         slot_s = self.slot_time_s or max(_SLOT_S, round_up(1.2 * self.burst_s(mac), 0.001))
         lead_in_s = self._choose_lead_in(mac, slot_s)
+        lead_s = self.lead_s(_LEAD_S, _MIN_LEAD_S)
+        batch_s = min((lead_s - _MIN_LEAD_S) / _BATCHES_IN_SLACK, _MOST_BATCH_S)
+        batch_s = min(batch_s, max(_FRAME_SHARE * mac.frame_slots * slot_s, _LEAST_BATCH_S))
+        options = {"lead_in_s": lead_in_s, "clock": CLOCKS[self.sync], "batch_time_s": batch_s}
         return SlotPlan(
             slot_time_s=slot_s,
-            lead_time_s=self.lead_s(_LEAD_S, _MIN_LEAD_S),
+            lead_time_s=lead_s,
             min_lead_s=_MIN_LEAD_S,
-            tick_slots=max(min(round(_TICK_S / slot_s), mac.frame_slots), 1),
-            radio_options={"lead_in_s": lead_in_s, "clock": CLOCKS[self.sync]},
+            tick_slots=max(min(round(batch_s / slot_s), mac.frame_slots), 1),
+            radio_options=options,
         )
 
     def _choose_lead_in(self, mac: MacSettings, slot_s: float) -> float:

@@ -1,0 +1,87 @@
+"""Compiles the kernels once for each install, and loads them from a cache after that."""
+
+import contextlib
+import fcntl
+import hashlib
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_HERE = Path(__file__).resolve().parent
+_OPTIONS: dict[str, Any] = {
+    # Sums may be reordered, which vectorises them, but NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+_log = logging.getLogger("gnuradio.sale")
+
+
+def kernel(function: _Function) -> _Function:
+    """For a function that only other kernels call."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def entry(function: _Function, *examples: object) -> _Function:
+    """`function` for Python to call, with arguments of the same types as these, and no others."""
+    signature = tuple(numba.typeof(example) for example in examples)
+    return cast(_Function, numba.njit(signature, nogil=True, cache=True, **_OPTIONS)(function))
+
+
+@contextlib.contextmanager
+def cached() -> Iterator[None]:
+    """Entries are made inside this. Of many processes, one compiles and the others wait."""
+    config: Any = numba.config
+    with _cache_root() as root, open(__file__) as lock:
+        folder = root / f"kernels-{sys.implementation.cache_tag}-{_fingerprint()}"
+        done = folder / "done"
+        if not done.exists():
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        if done.exists():
+            fcntl.flock(lock, fcntl.LOCK_UN)
+        else:
+            _log.warning("compiling the receiver, which takes up to a minute and is done only once")
+            for stale in root.glob(f"kernels-{sys.implementation.cache_tag}-*"):
+                shutil.rmtree(stale, ignore_errors=True)
+            folder.mkdir()
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            config.CACHE_DIR = usual
+        done.touch()
+
+
+def _fingerprint() -> str:
+    """numba would notice a change to an entry's own file, but not to what that calls."""
+    waveform = (_HERE.parent / f"{name}.py" for name in ("burst_format", "preamble", "pulse"))
+    times = [path.stat().st_mtime_ns for path in sorted([*_HERE.glob("*.py"), *waveform])]
+    return _digest((times, numba.__version__))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
+
+
+@contextlib.contextmanager
+def _cache_root() -> Iterator[Path]:
+    """Beside the source if that can be written, or else the user's own, or else for this run."""
+    users = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    for root in (_HERE / "__pycache__", users / "gr-sale" / _digest(str(_HERE))):
+        with contextlib.suppress(OSError):
+            root.mkdir(parents=True, exist_ok=True)
+        if os.access(root, os.W_OK):
+            yield root
+            return
+    _log.warning(f"{users} cannot be written, so every run compiles; set XDG_CACHE_HOME")
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)

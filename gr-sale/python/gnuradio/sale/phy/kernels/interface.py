@@ -1,0 +1,145 @@
+"""The kernels as the receiver calls them. They check no index, so their arrays are sized here."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, PAYLOAD_START, burst_symbols
+from gnuradio.sale.phy.dsp import Integers, Reals, Samples
+
+from sale_mac.errors import SaleError
+
+BLOCK_SAMPLES = 64
+HISTORY_SAMPLES = 256
+"""How many samples the kernels may read, or clean again, before the new ones."""
+APART_SAMPLES = 6
+"""A detection must be the best this far to either side, or each echo would give one."""
+SLACK_SAMPLES = 2
+"""The detector may put a burst this late, and a stream may end with the burst's last sample."""
+
+# What has been measured of a burst.
+LOCK = np.dtype(
+    [
+        ("start", np.int64),  # the sample at which it starts, to within two
+        ("delay", np.float64),  # the rest of its start, in samples
+        ("carrier", np.float64),  # in cycles per sample
+        ("gain", np.complex64),  # with the carrier's phase at `start`
+        ("dc", np.complex64),
+        ("quality", np.float32),  # the share of the energy that the preamble explains
+        ("snr_db", np.float32),
+    ]
+)
+_TONE = np.dtype(
+    [
+        ("amplitude", np.complex64),  # at the next sample
+        ("last_error", np.complex64),  # of its prediction
+        ("frequency", np.float64),  # in cycles per sample
+        ("variance", np.float64),  # of the amplitude's error
+        ("drift", np.float64),
+        ("steps_absent", np.int64),  # in a row
+        ("jumps", np.int64),  # in this window
+        ("is_on", np.bool_),
+    ],
+    align=True,
+)
+Locks = NDArray[Any]
+Tones = NDArray[Any]
+
+_MOST_TONES = 4
+_MOST_SYMBOLS = burst_symbols(MAX_PAYLOAD_BYTES, fec=True)
+_NO_SYMBOLS: Samples = np.zeros(0, np.complex64)
+
+
+class Stream(NamedTuple):
+    """The samples at hand, and the number of the first."""
+
+    samples: Samples
+    first: int
+
+
+def new_tones() -> Tones:
+    """The memory of `remove_tones`, with no tone in it."""
+    return np.zeros(_MOST_TONES, _TONE)
+
+
+def remove_tones(tones: Tones, copy: Stream, raw: Stream, first: int) -> tuple[Reals, bool]:
+    """Clean a copy from `first`. Return each whole block's carrier power, and if any changed."""
+    cleaned = _with_history(copy, first)
+    carriers = np.empty((len(cleaned) - HISTORY_SAMPLES) // BLOCK_SAMPLES, np.float32)
+    followed = load().remove_tones(tones, cleaned, _with_history(raw, first), first, carriers)
+    return carriers, followed > 0
+
+
+def detect(stream: Stream, first: int) -> tuple[Integers, Samples]:
+    """Search the whole blocks from `first`.
+
+    Return where bursts seem to start, and each block's correlation at lags of 0, 1 and 2 samples.
+    """
+    samples = _with_history(stream, first)
+    lags = np.empty(((len(samples) - HISTORY_SAMPLES) // BLOCK_SAMPLES, 3), np.complex64)
+    starts = np.empty(len(samples) // APART_SAMPLES, np.int64)
+    found = load().detect(samples[: HISTORY_SAMPLES + len(lags) * BLOCK_SAMPLES], starts, lags)
+    return starts[:found] + first, lags
+
+
+def acquire(stream: Stream, starts: Integers) -> tuple[Locks, Samples]:
+    """Return a lock for each start, and a row with the symbols of its preamble and header."""
+    locks = np.zeros(len(starts), LOCK)
+    locks["start"] = starts
+    rows = np.empty((len(starts), PAYLOAD_START), np.complex64)
+    load().acquire(*stream, locks, rows)
+    return locks, rows
+
+
+def demodulate(
+    stream: Stream, locks: Locks, symbols: int, known: Samples | None = None, most_error: float = 1
+) -> tuple[Locks, Samples]:
+    """Return refined locks, and a row of symbols near ±1 ± j for each.
+
+    Given the `known` symbols that open the bursts, it equalises. Where that misses by more than
+    `most_error` of a symbol's energy it gives up, and the lock's SNR is NaN.
+    """
+    known = _NO_SYMBOLS if known is None else known
+    if not len(known) < symbols <= _MOST_SYMBOLS:
+        raise ValueError(f"no burst has {symbols} symbols of which {len(known)} are known")
+    locks, rows = locks.copy(), np.empty((len(locks), symbols), np.complex64)
+    load().demodulate(*stream, locks, known, most_error, rows)
+    return locks, rows
+
+
+def _with_history(stream: Stream, first: int) -> Samples:
+    if not HISTORY_SAMPLES <= first - stream.first <= len(stream.samples):
+        raise ValueError(f"sample {first} and its history are not at hand")
+    return stream.samples[first - stream.first - HISTORY_SAMPLES :]
+
+
+class _Compiled(NamedTuple):
+    """The kernels that Python calls."""
+
+    remove_tones: Callable[..., int]
+    detect: Callable[..., int]
+    acquire: Callable[..., None]
+    demodulate: Callable[..., None]
+
+
+@functools.cache
+def load() -> _Compiled:
+    """Import numba and make the kernels ready. That is slow, so only a receiver asks for it."""
+    try:
+        from gnuradio.sale.phy.kernels import acquisition, bursts, detector, tones
+        from gnuradio.sale.phy.kernels.compiling import cached, entry
+    except ImportError as error:
+        raise SaleError(
+            f"the receiver needs numba ({error}); install it with pip, or python3-numba with apt"
+        ) from error
+    samples, rows, locks = _NO_SYMBOLS, np.zeros((2, 2), np.complex64), np.zeros(2, LOCK)
+    with cached():
+        return _Compiled(
+            entry(tones.remove_tones, new_tones(), samples, samples, 0, np.zeros(2, np.float32)),
+            entry(detector.detect, samples, np.zeros(2, np.int64), rows),
+            entry(acquisition.acquire, samples, 0, locks, rows),
+            entry(bursts.demodulate, samples, 0, locks, samples, 0.0, rows),
+        )

@@ -38,6 +38,7 @@ _TONE = np.dtype(
         ("last_error", np.complex64),  # of its prediction
         ("frequency", np.float64),  # in cycles per sample
         ("variance", np.float64),  # of the amplitude's error
+        ("noise", np.float64),  # the variance of recent measurements
         ("drift", np.float64),
         ("steps_absent", np.int64),  # in a row
         ("jumps", np.int64),  # in this window

@@ -29,7 +29,7 @@ _LEAST_DRIFT, _FIRST_DRIFT, _MOST_DRIFT = 1e-5, 3e-3, 0.1
 @kernel
 def take_up(tone: Any, frequency: float, variance: float) -> None:
     tone.is_on, tone.frequency, tone.amplitude = True, frequency, 0
-    tone.variance, tone.drift = variance, _FIRST_DRIFT
+    tone.variance, tone.noise, tone.drift = variance, 0.0, _FIRST_DRIFT
     tone.last_error = tone.steps_absent = tone.jumps = 0
 
 
@@ -57,7 +57,11 @@ def _learn(tone: Any, error: complex, rest_power: float) -> Any:
     expected = tone.variance + tone.drift * power
     surprise = missed / (expected + noise)
     has_jumped = surprise > 20 and missed > power / 4
-    has_stopped = surprise > 4 and power_of(tone.amplitude + error) < power / 4
+    # Another tone may have taken its place, and passes for noise. Only one that stood well clear
+    # of the noise is judged so soon, as a burst can hide a weaker one for a step.
+    was_clear = power > 60 * tone.noise
+    has_stopped = was_clear and surprise > 4 and power_of(tone.amplitude + error) < power / 4
+    tone.noise += (noise - tone.noise) / 4
     if has_jumped or has_stopped:
         tone.variance = noise
         tone.jumps += 1

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import scipy.signal
 
+from gnuradio.sale.phy.receiver import Receiver
 from gnuradio.sale.recordings.decoder import Contest
 from gnuradio.sale.recordings.reading import Reading
 from gnuradio.sale.recordings.sample_types import SAMPLE_TYPES, to_samples
@@ -25,6 +26,7 @@ PIECE_BYTES = 2**20
 
 
 def main():
+    Receiver().receive(record()[0])  # The first use loads the modem.
     print("Rate, Msps   Decoded, Msps   Lost   resample_poly, Msps")
     for rate in RATES:
         once = record(rate, es_n0_db=16)[0]

@@ -45,6 +45,15 @@ def test_lines_come_back(folder, gap, fec):
     assert run(f"demodulate out.cf32 {fec}") == LINES
 
 
+def test_coded_bursts_are_made_in_either_version(folder):
+    for version in (1, 2):
+        run(f"modulate in.hex {version}.cf32 --fec --burst-version {version}")
+        assert run(f"demodulate {version}.cf32 --fec") == LINES
+    assert (folder / "1.cf32").read_bytes() != (folder / "2.cf32").read_bytes()
+    with pytest.raises(InputError, match="version"):
+        run("modulate in.hex 3.cf32 --burst-version 3")
+
+
 def test_coded_bursts_without_the_flag_are_pointed_out():
     run("modulate in.hex out.cf32 --fec")
     assert run("demodulate out.cf32") == "Coded bursts, which need --fec: 4\n"

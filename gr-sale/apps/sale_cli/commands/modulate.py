@@ -10,8 +10,10 @@ from typing import IO
 import click
 
 from gnuradio.sale.phy.modulator import modulate
+from gnuradio.sale.phy.settings import AirSettings
 from gnuradio.sale.recordings.hex_lines import read_hex_lines
 
+from sale_cli.options.declared import options_of
 from sale_mac.errors import InputError, check_range
 from sale_sim.formats.files import check_output
 
@@ -24,20 +26,22 @@ _SILENCE = memoryview(bytes(2**20))
 @click.argument("lines", metavar="HEXLINES", type=click.File("rb"))
 @click.argument("out", metavar="OUT.cf32")
 @click.option("--fec", is_flag=True, help="Use the rate-1/2 convolutional code.")
+@options_of(AirSettings, "burst_version")
 @click.option(
     "--gap", default=1000, metavar="SAMPLES", help="Silence before, between and after the bursts."
 )
-def command(lines: BufferedReader, out: str, fec: bool, gap: int) -> None:
+def command(lines: BufferedReader, out: str, fec: bool, burst_version: int, gap: int) -> None:
     """Turn each line of hex, up to 250 bytes, into a burst at 2 samples per symbol.
 
     The output is complex float32, as GNU Radio's File Source reads it. Either file may be -.
     """
     check_range("--gap", gap, 0, _MAX_GAP_SAMPLES)
+    AirSettings(burst_version=burst_version)
     with _whole_or_nothing(out, lines.name) as file:
         _write_silence(file, gap)
         try:
             for payload in read_hex_lines(lines):
-                file.write(modulate(payload, fec).astype("<c8").tobytes())
+                file.write(modulate(payload, fec, burst_version).astype("<c8").tobytes())
                 _write_silence(file, gap)
         except InputError as error:
             raise InputError(f"{lines.name}, {error}") from None

@@ -7,6 +7,7 @@ contenders  `ContenderElection`: SALE's election, with the passive neighbours le
 appetite    `Appetite`: whether a node's own traffic makes it a contender
 referee     `must_referee`: whether its neighbours' traffic does
 passive     `Passive`: how often a passive node sends
+announcer   `Announcer`: how a contender tells its degree all the same
 policy      `SaleDemand`: all of these, in a frame's order
 """
 

@@ -1,10 +1,10 @@
 """SALE among the nodes that have something to send."""
 
 from sale_mac.header import quantise
+from sale_mac.policies.demand.announcer import Announcer
 from sale_mac.policies.demand.appetite import Appetite
 from sale_mac.policies.demand.contenders import ContenderElection
-from sale_mac.policies.demand.marking import marked
-from sale_mac.policies.demand.passive import IDLE_LOAD, Passive
+from sale_mac.policies.demand.passive import Passive
 from sale_mac.policies.demand.referee import must_referee
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport, Role
 from sale_mac.policies.steps.controller import Controller
@@ -17,9 +17,6 @@ _CLIMB_PER_FRAME = 1.6
 # PI control is left to itself while the RIM is this close to the set point.
 _NEAR = 0.1
 
-_ANNOUNCING_FRAMES = 2
-_FRAMES_BETWEEN_ANNOUNCEMENTS = 50
-
 
 class SaleDemand:
     """Runs SALE while the node contends, and otherwise sends little but what it has to."""
@@ -30,8 +27,8 @@ class SaleDemand:
         self._controller = Controller(settings.set_point, settings.gain_scale)
         self._passive = Passive(self._election.table)
         self._appetite = Appetite()
+        self._announcer = Announcer(self._election.table)
         self._contending = True
-        self._since_announcement = _FRAMES_BETWEEN_ANNOUNCEMENTS
 
     def retune(self, settings: PolicySettings) -> None:
         self._settings = settings
@@ -59,7 +56,7 @@ class SaleDemand:
             self._controller = Controller(self._settings.set_point, self._settings.gain_scale)
         # A degree of 0 would mark the node as passive.
         decision = decision._replace(degree=degree, claimed_degree=max(decision.degree, 1))
-        return self._announce_degree(decision)
+        return self._announcer.update(decision)
 
     def _contends(self, report: FrameReport, share: float) -> bool:
         own_map = report.decision.access_probability
@@ -94,15 +91,3 @@ class SaleDemand:
         if load < 1 - _NEAR and standing.own_map < even:
             return min(even, standing.own_map * _CLIMB_PER_FRAME)
         return None
-
-    def _announce_degree(self, decision: Decision) -> Decision:
-        """Pass for passive a moment, if idle neighbours send too much for want of the degree."""
-        self._since_announcement += 1
-        if self._since_announcement >= _FRAMES_BETWEEN_ANNOUNCEMENTS:
-            everyone, contenders = self._election.table, self._election.contender_table
-            if sum(everyone.maps()) - sum(contenders.maps()) > 2 * IDLE_LOAD:
-                self._since_announcement = 0
-        if self._since_announcement >= _ANNOUNCING_FRAMES:
-            return decision
-        own_map = marked(decision.access_probability, decision.degree)
-        return Decision(own_map, decision.degree, rim=decision.rim, role=Role.PASSIVE)

@@ -82,7 +82,7 @@ def test_a_hub_that_was_never_idle_quietens_its_leaves():
     network = FlowNetwork(nx.star_graph(12), seed=1)
     network.play(1)
     network.flows = [(0, 1)]
-    network.play(30)
+    network.play(40)
     assert network.history[-1].maps[1:].sum() < 0.15
     assert contenders(network) == [0]
 

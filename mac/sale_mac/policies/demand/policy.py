@@ -16,6 +16,8 @@ from sale_mac.settings import PolicySettings
 _CLIMB_PER_FRAME = 1.6
 # PI control is left to itself while the RIM is this close to the set point.
 _NEAR = 0.1
+# A contender that sends as many as this node is heard within these, 19 times in 20.
+_PACKETS_TO_BE_HEARD = 8
 
 
 class SaleDemand:
@@ -29,6 +31,7 @@ class SaleDemand:
         self._appetite = Appetite()
         self._announcer = Announcer(self._election.table)
         self._contending = True
+        self._sent_since_growth = _PACKETS_TO_BE_HEARD
 
     def retune(self, settings: PolicySettings) -> None:
         self._settings = settings
@@ -38,6 +41,8 @@ class SaleDemand:
     def update(self, report: FrameReport) -> Decision:
         standing = self._election.update(report)
         self._passive.update(report)
+        grew = self._election.contender_table.grew
+        self._sent_since_growth = 0 if grew else self._sent_since_growth + report.sent
         rim = radio_intensity(standing.own_map, standing.neighbour_maps)
         share = self._share(max(self._passive.highest_degree, standing.claimed_degree), standing)
         was_contending, self._contending = self._contending, self._contends(report, share)
@@ -85,7 +90,7 @@ class SaleDemand:
         if load > 1 + _NEAR and decision.access_probability > even:
             return even
         # While contenders keep appearing, there are probably more that have not been heard yet.
-        if self._election.contender_table.grew:
+        if self._sent_since_growth < _PACKETS_TO_BE_HEARD:
             most = max(standing.own_map, share)
             return most if decision.access_probability > most else None
         if load < 1 - _NEAR and standing.own_map < even:

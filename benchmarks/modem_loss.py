@@ -3,6 +3,10 @@
 Every burst has its own start, phase, fractional delay, carrier offset within ±0.02 cycles per
 sample and clock error of ±40 ppm. Each stream has a random gain and a DC offset. Eb is a whole
 burst's energy over 2,000 bits. The OFDM modem gets an easier channel: ±0.001, and no DC.
+
+A second table has the signals of a shared band, from tests/support/rough_air.py. Both modems meet
+them at the same ratio of the burst's power to the signal's, and to the noise's.
+
 An argument names a file for the plot, such as docs/img/modem-loss.png.
 """
 
@@ -21,12 +25,14 @@ from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.phy.receiver import Receiver
 
 from sale_cli.output.printing import print_table
+from tests.support.rough_air import ES_N0_DB, SIGNALS, rough_stream
 from tests.support.signals import add_noise, impair, noise, scatter
 from tests.support.stock_ofdm import ofdm_bursts, ofdm_flowgraph
 
 PAYLOAD_BYTES = 250
 BITS = 8 * PAYLOAD_BYTES
 BURSTS = 2000
+OFDM_BURSTS = 500  # in the second table
 NOISE_SAMPLES = 10**8
 rng = np.random.default_rng(1)
 
@@ -59,6 +65,16 @@ def curve(payloads, bursts, receive, points_db, passes, **impairments):
         heard = (receive(add_noise(rng, stream, BITS * len(bursts), db)) for _ in range(passes))
         losses[db] = np.mean([len(set(payloads) - each) / len(payloads) for each in heard])
     return losses
+
+
+def rough_rows(payloads, plain, coded, ofdm):
+    modems = [(plain, ours, {}), (coded, ours, {}), (ofdm[:OFDM_BURSTS], stock, {"carrier": 0.001})]
+    for name, spoil in {"Noise alone": lambda _rng, heard, _burst: heard, **SIGNALS}.items():
+        losses = []
+        for bursts, receive, impairments in modems:
+            heard = receive(rough_stream(rng, bursts, spoil, **impairments))
+            losses.append(len(set(payloads[: len(bursts)]) - heard) / len(bursts))
+        yield [name, *(f"{loss:.2%}" for loss in losses)]
 
 
 def one_per_cent_db(losses):
@@ -105,6 +121,10 @@ def main():
         db = checked_db.get(name, 20)
         rows.append([name, one_per_cent_db(losses), f"{losses[db]:.2%} at {db} dB"])
     print_table(["receiver", "Eb/N0 for 1% loss", "lost"], rows)
+
+    print()
+    headings = [f"lost at an Es/N0 of {ES_N0_DB} dB", "plain", "coded", "stock ofdm_rx"]
+    print_table(headings, rough_rows(payloads, plain, coded, ofdm))
 
     receiver = Receiver(fec=True)
     pieces = (noise(rng, 10**6) for _ in range(NOISE_SAMPLES // 10**6))

@@ -3,7 +3,8 @@
 The node leads a pair at the steady state, so it sends in half of the slots, and decodes its peer
 and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if an
 overflow loses its samples. The baseline is the burst's own time on the air. The peer shares the
-machine, so it only sends. The node's CPU time includes its stand-in's.
+machine, so it only sends. The node's CPU time includes that of the driver's threads, which is
+mostly the stand-in making up what the radio hears.
 
 With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
 """
@@ -11,8 +12,10 @@ With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME 
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from gnuradio.sale.phy.slot_fit import burst_time_s
@@ -23,12 +26,22 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.processes import ROOT
 from tests.support.radios.air import FREQ, Air, build_stand_ins, working_gains
 
-CASES = [(60, 0.002, 2e6), (60, 0.0005, 5e6), (10, 0.0004, 6.25e6), (10, 0.00025, 10e6)]
+CASES = [
+    (60, 0.002, 2e6),
+    (60, 0.00025, 10e6, "--lead-in", 0),
+    (10, 0.000125, 20e6, "--lead-in", 0),
+]
 FAULTS = ("missed_slots", "late_bursts", "underflows")
 
 
 def cpu_s(node):
-    return sum(psutil.Process(node.process.pid).cpu_times()[:2])
+    """In all, in the driver's threads, and in the receiver block's. GNU Radio names its threads."""
+    process, by_name = psutil.Process(node.process.pid), Counter()
+    for thread in process.threads():
+        name = Path(f"/proc/{process.pid}/task/{thread.id}/comm").read_text()
+        by_name[name.rstrip("0123456789\n")] += thread.user_time + thread.system_time
+    driver_s = by_name["usrp_source"] + by_name["usrp_sink"]
+    return np.array([sum(process.cpu_times()[:2]), driver_s, by_name["burst_receiver"]])
 
 
 def measure(air, seconds, slot_s, samp_rate, *flags):
@@ -57,7 +70,7 @@ def measure(air, seconds, slot_s, samp_rate, *flags):
         count("overflows"),
         f"{count('packets_sent') / slots:.3f}",
         f"{count('packets_heard') / slots:.3f}",
-        f"{used_s / seconds:.0%}",
+        *(f"{share:.0%}" for share in used_s / seconds),
     ]
 
 
@@ -73,7 +86,9 @@ def main():
                 Air(stand_ins, Path(folder)) as air,
             ):
                 rows.append(measure(air, *case))
-    headings = "slot (ms),Msps,burst (ms),seconds,slots,missed,overflows,sent,heard,CPU"
+    headings = (
+        "slot (ms),Msps,burst (ms),seconds,slots,missed,overflows,sent,heard,CPU,driver,receiver"
+    )
     print_table(headings.split(","), rows)
 
 

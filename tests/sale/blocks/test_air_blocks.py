@@ -213,3 +213,27 @@ def test_a_burst_longer_than_its_slot_is_refused_with_a_slot_that_works():
     with pytest.raises(InputError, match=r"0\.0025 would do"):
         sale.air_interface(1, samp_rate=1e6, slot_time_s=0.002)
     assert sale.air_interface(1, samp_rate=1e6, slot_time_s=0.0025).failure is None
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_backlog_goes_out_whole_in_order_and_in_the_version_asked_for(version):
+    bench, transmitter = Bench(), sale.burst_transmitter(fec=True, burst_version=version)
+    bursts, payloads = store(bench, transmitter, "bursts"), [bytes([n]) for n in range(70)]
+    for payload in payloads:
+        post(transmitter, "packets", flowgraphs.pdu(payload))
+        post(transmitter, "packets", pmt.PMT_T)
+    with bench.running():
+        sent = [air.read_sample_pdu(burst)[0].tolist() for burst in bursts(len(payloads))]
+        wait_until(lambda: transmitter.malformed == len(payloads))
+    assert sent == [modulate(payload, True, version).tolist() for payload in payloads]
+
+
+def test_the_symbols_of_a_burst_are_shown_at_unit_power():
+    bench, receiver = Bench(), sale.burst_receiver(1e6)
+    source = blocks.vector_source_c((np.pad(modulate(bytes(500)), 300) * 0.01j).tolist())
+    bench.connect(source, receiver)
+    shown = store(bench, receiver, "symbols")
+    bench.run()
+    ((symbols, meta),) = map(air.read_sample_pdu, shown(1))
+    assert (len(symbols), meta) == (1024, {})
+    assert np.abs(symbols.view(np.float32)) == pytest.approx(0.5**0.5, abs=0.03)

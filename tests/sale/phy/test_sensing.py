@@ -9,7 +9,7 @@ from gnuradio.sale.phy.modulator import SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
 
 from sale_mac.sync import IdleCounter, Sensed, Timeline
-from tests.support.signals import noise
+from tests.support.signals import noise, tone
 
 SLOT, BURST, SLOTS = 2500, burst_samples(250), 400
 BURST_POWER = SYMBOL_ENERGY / 2
@@ -62,15 +62,22 @@ def wifi(rng, count):
 
 
 def carrier(rng, count):
-    tone = np.exp(2j * np.pi * rng.uniform(0.05, 0.2) * np.arange(count))
-    return tone * (BURST_POWER / 10) ** 0.5
+    return tone(rng, count, BURST_POWER / 10, rng.uniform(0.05, 0.2))
+
+
+def strong_carrier(rng, count):
+    return tone(rng, count, 10 * BURST_POWER, rng.uniform(-0.3, 0.3), drift=0.003)
+
+
+def carrier_outside(rng, count):
+    return tone(rng, count, 100 * BURST_POWER, 0.44, drift=0.003)
 
 
 def pulses_like_ours(rng, count):
     return np.resize(modulate(rng.bytes(8000))[300:-20], count) * (np.arange(count) % 1740 < 200)
 
 
-STRANGERS = [pulses, wifi, carrier, pulses_like_ours]
+STRANGERS = [pulses, wifi, carrier, strong_carrier, carrier_outside, pulses_like_ours]
 
 
 @pytest.mark.parametrize("stranger", STRANGERS)

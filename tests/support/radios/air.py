@@ -117,12 +117,15 @@ class Radio:
         self.process.stdin.write(f"{json.dumps(order)}\n".encode())
         self.process.stdin.flush()
 
-    def ping(self, address: str) -> bool:
-        """Whether one ping from this program's network namespace is answered."""
+    def run(self, *command: object) -> str:
+        """What a command prints in this program's network namespace."""
         rootless = ["--user", "--preserve-credentials"] if os.geteuid() else []
         enter = ["nsenter", f"--target={self.process.pid}", "--net", *rootless]
-        ping = subprocess.run([*enter, "ping", "-c1", "-W30", address], capture_output=True)
-        return f"bytes from {address}".encode() in ping.stdout
+        return subprocess.run([*enter, *map(str, command)], capture_output=True, text=True).stdout
+
+    def ping(self, address: str) -> bool:
+        """Whether one ping from this program's network namespace is answered."""
+        return f"bytes from {address}" in self.run("ping", "-c1", "-W30", address)
 
     @property
     def output(self) -> list[str]:

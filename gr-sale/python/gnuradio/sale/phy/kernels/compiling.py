@@ -79,7 +79,7 @@ def _cache_root() -> Iterator[Path]:
     for root in (_HERE / "__pycache__", users / "gr-sale" / _digest(str(_HERE))):
         with contextlib.suppress(OSError):
             root.mkdir(parents=True, exist_ok=True)
-        if os.access(root, os.W_OK):
+        if root.is_dir() and os.access(root, os.W_OK):
             yield root
             return
     _log.warning(f"{users} cannot be written, so every run compiles; set XDG_CACHE_HOME")

@@ -36,6 +36,12 @@ if(missing)
   message(FATAL_ERROR "${PYTHON_EXECUTABLE} lacks libraries. On Debian: sudo apt install${missing}")
 endif()
 
+# Only the receiver needs it, so the simulator and networks of packets still work.
+python_imports("${PYTHON_EXECUTABLE}" numba found)
+if(NOT found)
+  message(WARNING "Receiving samples needs numba. On Debian: sudo apt install python3-numba")
+endif()
+
 if(NOT GR_PYTHON_DIR)
   execute_process(
     COMMAND "${PYTHON_EXECUTABLE}" -c [[

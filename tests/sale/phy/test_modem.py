@@ -98,12 +98,13 @@ def test_a_weak_burst_arrives_between_two_that_are_50_db_stronger(rng):
     assert decode(stream + noise(rng, len(stream), 0.005)) == payloads
 
 
-def test_each_packet_has_its_time_snr_and_carrier(rng):
+@pytest.mark.parametrize("dc", [0, 5j])
+def test_each_packet_has_its_time_snr_and_carrier(rng, dc):
     bursts, delays, carriers = zip(
         *(impair(rng, modulate(rng.bytes(250))) for _ in range(30)), strict=True
     )
     stream, starts = scatter(rng, bursts)
-    stream += noise(rng, len(stream), SYMBOL_ENERGY / 10**1.6)
+    stream += noise(rng, len(stream), SYMBOL_ENERGY / 10**1.6) + dc
     _, times, snrs_db, offsets = zip(*Receiver().receive(stream).packets, strict=True)
     assert times == pytest.approx(np.add(starts, delays), abs=0.1)
     assert snrs_db == pytest.approx([16] * 30, abs=0.8)

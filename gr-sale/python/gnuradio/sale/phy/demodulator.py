@@ -34,6 +34,15 @@ class Packet(NamedTuple):
     carrier_offset: float  # in cycles per sample
 
 
+class Attempt(NamedTuple):
+    """One way to read a burst."""
+
+    stream: Stream
+    equalise: bool = False
+    lock_again: bool = False
+    """The stream is not the one in which the burst was locked on to."""
+
+
 Decoded = tuple[Packet, Samples]
 """A packet, and the symbols near ±1 ± j that it was read from."""
 
@@ -53,20 +62,16 @@ def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[Header |
 
 
 def read_payloads(
-    streams: Sequence[Stream], locks: Locks, header: Header, decoder: convolutional.Decoder | None
+    attempts: Sequence[Attempt], locks: Locks, header: Header, decoder: convolutional.Decoder | None
 ) -> list[Decoded | None]:
-    """Decode some bursts that have one header, with None for each that fails.
-
-    They were locked on to in the first of the streams. Any other is a last resort.
-    """
+    """Decode some bursts that have one header, with None for each that fails."""
     packets: list[Decoded | None] = [None] * len(locks)
     failed = list(range(len(locks)))
     symbols = burst_format.burst_symbols(header.payload_bytes, header.fec)
     known = burst_format.opening_symbols(header)
-    first, *others = streams
-    for stream, opening in [(first, None), (first, known), *((other, None) for other in others)]:
-        tried = locks[failed]
-        if stream is not first:
+    for stream, equalise, lock_again in attempts:
+        tried, opening = locks[failed], known if equalise else None
+        if lock_again:
             tried, _ = kernels.acquire(stream, tried["start"])
         tried, rows = kernels.demodulate(stream, tried, symbols, opening, _MOST_ERROR[header.fec])
         for row, packet in _decide(tried, rows, header, decoder):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gnuradio.sale.phy.carrier_sense import Span, spans_of
+from gnuradio.sale.phy.demodulator import Attempt
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.kernels import interface as kernels
 from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES, HISTORY_SAMPLES, Stream
@@ -35,15 +36,21 @@ class FrontEnd:
         self.cleaned = Stream(np.zeros(HISTORY_SAMPLES, np.complex64), -HISTORY_SAMPLES)
         self._raw = self.cleaned
         self._tones = kernels.new_tones()
-        self._changed_until = -HISTORY_SAMPLES
+        self._changed_until = self._carrier_until = -HISTORY_SAMPLES
 
     @property
     def end_sample(self) -> int:
         return self._raw.first + len(self._raw.samples)
 
-    def streams(self, first_sample: int) -> list[Stream]:
-        """The cleaned stream, and the raw one if it differs: a payload can look like a tone."""
-        return [self.cleaned, self._raw] if self._changed_until > first_sample else [self.cleaned]
+    def attempts(self, first_sample: int) -> list[Attempt]:
+        """The ways to read the bursts from this sample on, in the order in which to try them."""
+        usual = [Attempt(self.cleaned), Attempt(self.cleaned, equalise=True)]
+        if self._changed_until <= first_sample:
+            return usual
+        # Steady DC is taken out more cleanly by the preamble's measure of it than by following it.
+        # And under what seemed a carrier there may be just a payload that looks like one.
+        raw = Attempt(self._raw, lock_again=True)
+        return [raw, *usual] if self._carrier_until <= first_sample else [*usual, raw]
 
     def append(self, samples: Samples, needed_from: int) -> list[Span]:
         """Take more samples, forget those no longer needed, and return the spans that clipped."""
@@ -64,6 +71,8 @@ class FrontEnd:
         self.searched += len(lags) * BLOCK_SAMPLES
         if changed:
             self._changed_until = self.searched
+            if carriers.any():
+                self._carrier_until = first + (carriers.nonzero()[0][-1].item() + 1) * BLOCK_SAMPLES
         return Findings(first, starts, lags, carriers)
 
 

@@ -136,9 +136,9 @@ class Receiver:
                 self._decode(alike[row : row + at_once], reception)
 
     def _decode(self, bursts: Sequence[_Burst], reception: Reception) -> None:
-        streams = self._front.streams(bursts[0].start)
+        attempts = self._front.attempts(bursts[0].start)
         locks = np.array([burst.lock for burst in bursts], LOCK)
-        packets = demodulator.read_payloads(streams, locks, bursts[0].header, self._decoder)
+        packets = demodulator.read_payloads(attempts, locks, bursts[0].header, self._decoder)
         for burst, decoded in zip(bursts, packets, strict=True):
             if decoded is None:
                 self.damaged_bursts += not burst.is_guess

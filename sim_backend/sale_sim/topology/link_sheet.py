@@ -16,6 +16,8 @@ from sale_sim.topology.table import Row, quote
 
 _log = logging.getLogger(__name__)
 
+LINK_TABLE_FORMAT = 1
+
 # A weight under no heading is a power only if it is as low as received powers are.
 _STRONGEST_TYPICAL_DBM = -20
 
@@ -37,6 +39,7 @@ def read_link_sheet(rows: list[Row], header: bool | None, channel: int | None) -
         headings = rows[index]
         units = next((row for row in rows[index + 1 : index + 2] if row.line < body[0].line), None)
         _refuse_wide_rows(body, headings)
+        _refuse_later_formats(body, headings)
     powers, ratios, noises = _read_values(body, headings, units)
     chosen = _on_channel(body, headings, channel)
     readings = Readings()
@@ -67,6 +70,14 @@ def _refuse_wide_rows(body: list[Row], headings: Row) -> None:
                 "this row has more numbers than there are headings; if it has decimal commas, "
                 "quote the numbers or separate them with semicolons"
             )
+
+
+def _refuse_later_formats(body: list[Row], headings: Row) -> None:
+    """A table with no column `format` is of version 1."""
+    if "format" in headings.cells:
+        version = parse_number(body[0].cell(headings.cells.index("format")))
+        if version not in (None, LINK_TABLE_FORMAT):
+            raise body[0].error(f"this gr-sale reads link tables of format {LINK_TABLE_FORMAT}")
 
 
 def _read_values(

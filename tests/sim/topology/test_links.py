@@ -201,3 +201,9 @@ def test_a_table_is_written_whole_or_its_loss_is_told(load, caplog, content):
     assert "left out" not in caplog.text
     assert list(load(format_topology(graph, "graphml")).edges) == list(graph.edges)
     assert "--to links keeps them" in caplog.text
+
+
+def test_a_table_of_a_later_format_is_refused(load):
+    assert link_table(load("source,target,rssi_dbm,format\n1,2,-70,1\n"))
+    with pytest.raises(InputError, match="link tables of format 1"):
+        load("source,target,rssi_dbm,format\n1,2,-70,2\n", measured=True)

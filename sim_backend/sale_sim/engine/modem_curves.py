@@ -40,16 +40,16 @@ class Curve(NamedTuple):
         return ratios
 
 
-HEADER = Curve(0.7, 2.6)
+HEADER = Curve(-0.7, 1.5)
 """A burst's header is found, by its SINR."""
-SPECTRUM = Curve(9.8, 12.1)
+SPECTRUM = Curve(9.6, 12.1)
 """Bursts are known by their spectrum, by the Es/N0 of them all together."""
 HIDING = Curve(7.7, 8.2)
 """A slot is loud enough to hide a burst, by its power over the noise floor."""
 
 PACKET_BYTES = (72, 250, 1500, 8192)
-_PLAIN = (Curve(9.8, 11.1), Curve(10.7, 11.8), Curve(11.7, 12.7), Curve(12.7, 13.6))
-_CODED = (Curve(2.3, 3.3), Curve(2.7, 3.6), Curve(3.3, 4.1), Curve(3.9, 4.5))
+_PLAIN = (Curve(9.7, 11.0), Curve(10.6, 11.7), Curve(11.7, 12.6), Curve(12.6, 13.5))
+_CODED = (Curve(2.1, 3.1), Curve(2.6, 3.4), Curve(3.3, 3.9), Curve(3.8, 4.3))
 
 
 def burst_relief(fec: bool) -> float:
@@ -58,7 +58,7 @@ def burst_relief(fec: bool) -> float:
     Noise does its damage in rare peaks, which a burst lacks. The more bursts add up, the more they
     are like noise: the relief is this share of the root of the sum of their squared powers.
     """
-    return 0.26 if fec else 0.53
+    return 0.18 if fec else 0.62
 
 
 def packet_curve(packet_bytes: int, fec: bool) -> Curve:

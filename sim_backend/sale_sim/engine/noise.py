@@ -84,4 +84,5 @@ def _readings(text: str) -> NDArray[np.float64]:
 
 
 def _is_title(cell: str) -> bool:
-    return cell[0] not in "-−+.0123456789" and any(map(str.isalpha, cell))
+    is_word = cell[0] not in "-−+.0123456789" and any(map(str.isalpha, cell))
+    return is_word and cell.lower().strip("#") not in ("nan", "inf", "na", "n/a", "null", "none")

@@ -20,7 +20,7 @@ from sale_sim.topology.links import DECODABLE_SNR_DB, DEFAULT_NOISE_DBM, link_ta
 GOOD_LINK_DB = 20.0
 """The Es/N0 of a link that is only known to work."""
 AT_RANGE_DBM = DEFAULT_NOISE_DBM + DECODABLE_SNR_DB
-CUT_OFF_DB = -6.0
+CUT_OFF_DB = -4.0
 """Between positions, a path with less Es/N0 than this before shadowing is part of the far field."""
 MAX_PATHS = 20_000_000
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from sale_mac.draws import happens, stream_keys
-from sale_sim.engine.chance import LEVELS, draw_levels, slot_keys
+from sale_sim.engine.chance import LEVELS, draw_for_pairs, draw_levels, mix, slot_keys
 from sale_sim.engine.channel import CollisionChannel, Outcome, check_frame
 from sale_sim.engine.links import Links, numbered_entries
 from sale_sim.engine.modem_curves import HEADER, HIDING, SPECTRUM, burst_relief, from_db, to_db
@@ -18,8 +18,10 @@ from sale_sim.engine.world import World
 
 # Slots are worked out in pieces of about this many signals, which fit in the processor's cache.
 _PIECE_SIZE = 40_000
-# A burst with less of a slot's power than this has an SINR under −3 dB, and shows no header.
-_LEAST_SHARE = 1 / 3
+# A burst with less of a slot's power than this has an SINR under −4.7 dB, and shows no header.
+_LEAST_SHARE = 1 / 4
+# An odd multiple of the levels is another order of them, so one draw serves for two chances.
+_SHUFFLE = 127
 
 Signals = tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float64]]
 """For each signal at a receiver: its cell (slot × nodes + receiver), its link, and its level."""
@@ -40,7 +42,7 @@ class SinrChannel:
         self._relief = burst_relief(site.settings.fec)
         self._header_needs = np.minimum(HEADER.ratio_for(LEVELS), self._packet_needs)
         self._spectrum_needs = SPECTRUM.ratio_for(LEVELS)
-        self._hiding_needs = HIDING.ratio_for(LEVELS)
+        self._hiding_needs = HIDING.ratio_for(LEVELS * _SHUFFLE % 1)
         self._links: Links | None = None
 
     def resolve(self, links: Links, first_slot: int, sending: NDArray[np.bool_]) -> Outcome:
@@ -76,7 +78,7 @@ class SinrChannel:
         self._links, self._lossy = links, links.loss.any()
         self._neighbours = self._site.decodable(links).astype(np.int16)
         by_sender = numbered_entries(links.matrix).T.tocsr()
-        self._entries = by_sender.data - 1
+        self._entries, self._receivers = by_sender.data - 1, by_sender.indices.astype(np.intp)
         powers = from_db(links.levels.snr_db[self._entries])
         self._outgoing = sparse.csr_matrix(
             (powers, by_sender.indices, by_sender.indptr), by_sender.shape
@@ -114,7 +116,7 @@ class SinrChannel:
         taken = sending | (ours > noise * self._spectrum_needs[sense])
         taken.ravel()[cells[sinrs > self._header_needs[luck]]] = True
         # At two samples a symbol, a burst adds half of its Es/N0 to the power of the samples.
-        hidden = ~taken & (noise + ours / 2 > floor * self._hiding_needs[::-1][sense])
+        hidden = ~taken & (noise + ours / 2 > floor * self._hiding_needs[sense])
         return (cells[got], self._entries[paths[got]], sinrs[got]), ~(taken | hidden), hidden
 
     def _arrivals(self, keys: NDArray[np.uint64], sending: NDArray[np.bool_]) -> Signals:
@@ -125,10 +127,10 @@ class SinrChannel:
         reached = outgoing.indptr[senders + 1] - starts
         paths = np.repeat(starts - (np.cumsum(reached) - reached), reached)
         paths += np.arange(len(paths))
-        receivers, powers = outgoing.indices.take(paths), outgoing.data.take(paths)
+        receivers, powers = self._receivers.take(paths), outgoing.data.take(paths)
         if self._site.settings.fading_db:
-            bursts = np.repeat(keys[offsets] + self._from_keys[senders], reached)
-            powers *= self._fades.take(draw_levels(bursts + self._to_keys.take(receivers)))
+            bursts = np.repeat(mix(keys[offsets] + self._from_keys[senders]), reached)
+            powers *= self._fades.take(draw_for_pairs(bursts, self._to_keys.take(receivers)))
         return np.repeat(offsets * nodes, reached) + receivers, paths, powers
 
 

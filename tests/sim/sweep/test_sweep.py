@@ -127,3 +127,24 @@ def test_a_files_name_is_no_formula(tmp_path, monkeypatch):
     (tmp_path / "=1+1").write_text("1 2")
     invoke("sweep", "=1+1", "--frames", 5, "--jobs", 1, "-o", "out.csv")
     assert "\n1,'=1+1,2,1," in (tmp_path / "out.csv").read_text()
+
+
+def test_a_sweep_on_sinr_air_records_it_and_runs_again_when_a_level_changes(tmp_path):
+    table, output = tmp_path / "links.csv", tmp_path / "out.csv"
+    arguments = ("sweep", table, "--air", "sinr", "--fading", 2, "--frames", 9, "--jobs", 1)
+    added = []
+    for rssi_dbm in (-70, -70, -71):
+        table.write_text(f"source,target,rssi_dbm\n1,2,{rssi_dbm}\n2,1,-75\n")
+        added.append(invoke_json(*arguments, "-o", output)["added"])
+    assert added == [1, 0, 1]
+    row = list(csv.DictReader(output.read_text().splitlines()))[-1]
+    summary = invoke_json("sim", *arguments[1:-2])
+    assert (row["format"], row["air"], row["fading_db"]) == ("2", "sinr", "2.0")
+    assert float(row["link_throughput"]) == approx(summary["link_throughput"])
+
+
+def test_sinr_rows_are_not_added_to_a_file_without_their_columns(whole, tmp_path):
+    (tmp_path / "old.csv").write_bytes(whole)
+    with pytest.raises(InputError, match="no columns for --air sinr"):
+        ResultsFile(tmp_path / "old.csv", air="sinr")
+    assert (tmp_path / "old.csv").read_bytes() == whole

@@ -46,13 +46,15 @@ class Capture:
         # No MAP accounts for all the packets of an unknown source, or of a passive neighbour.
         if report.received is None or table.heard_strangers or table.has_passive:
             return
-        idle_share, odds = table.expected_idle_share(), table.lone_odds()
+        idle_share, odds = table.idle_share, table.lone_odds
         # The packets that would arrive if only known neighbours sent, and no overlap were survived.
         due = report.listened * idle_share * odds
         self._received += report.received
         self._due += due
-        self._quietly_due += table.expected_idle_slots(report, _MOST_MASKING) * odds
         self._load -= due * math.log(idle_share or 1)
+        if report.sent + report.listened < report.slots:
+            due = table.expected_idle_slots(report, _MOST_MASKING) * odds
+        self._quietly_due += due
 
     def review(self) -> None:
         """Choose the weight anew, and let the frames so far count for less."""

@@ -23,37 +23,47 @@ class _Record:
     due: float = 0.0
     first_frame: int = -1
     counted: int = 0
+    passive_map: float = 1.0
+    """Its MAP at the last review, if it was passive then."""
 
 
 class EdgeLinks:
     """Measures each link against a fair one, which delivers half of its packets."""
 
     def __init__(self, table: NeighbourTable) -> None:
+        self.steady: set[int] = set()
+        """The neighbours that are heard often enough to be followed."""
         self._table = table
         self._records: dict[int, _Record] = {}
 
     def review(self, frames: int, idle: int) -> bool:
         """Take in some more frames and their idle slots. Returns whether an edge link showed."""
-        found = False
+        found, self.steady = False, set()
         for address, neighbour in self._table.neighbours.items():
             record = self._records.get(address) or self._records.setdefault(address, _Record())
             heard, record.counted = neighbour.frames_heard - record.counted, neighbour.frames_heard
             if record.first_frame != neighbour.first_frame:  # It was not there all along.
                 record.first_frame = neighbour.first_frame
                 continue
-            its_map = neighbour.header.access_probability
+            # A passive neighbour's MAP jumps with its traffic, so only the lower one is relied on.
+            header = neighbour.header
+            its_map = min(header.access_probability, record.passive_map)
+            turned_passive = record.passive_map == 1 and not header.degree
+            record.passive_map = 1.0 if header.degree else header.access_probability
+            if turned_passive:  # It may have done so long before it was heard to.
+                record.due = min(record.due, record.heard)
+            if turned_passive or not (heard or header.degree):
+                continue
             alone_in_a_frame = idle / frames * its_map / (1 - its_map)
             record.heard += heard
             record.due -= frames * math.expm1(-_FAIR_DELIVERY * alone_in_a_frame)
             if record.due > _MOST_DUE:
                 record.heard, record.due = record.heard / 2, record.due / 2
+            if record.heard >= _ENOUGH_HEARD and record.heard >= _STEADY_QUALITY * record.due:
+                self.steady.add(address)
             # A source that is not heard at all may just have left.
             if heard and record.due > _ENOUGH_DUE and record.heard < _EDGE_QUALITY * record.due:
                 found = True
         if len(self._records) > 2 * MAX_ENTRIES:
             self._records = {address: self._records[address] for address in self._table.neighbours}
         return found
-
-    def is_steady(self, address: int) -> bool:
-        record = self._records.get(address, _Record())
-        return record.heard >= max(_ENOUGH_HEARD, _STEADY_QUALITY * record.due)

@@ -164,9 +164,17 @@ class Election:
                 parent, target = self._parent.address, self._parent.header.access_probability
             claim = self._held_degree
         own_map, busy = report.decision.access_probability, discovery.jam.free_share < 1
-        limits = air.hidden.ceiling, air.weight
         return Standing(
-            self._role, parent, self._declaring, own_map, table.maps(), target, claim, busy, *limits
+            self._role,
+            parent,
+            self._declaring,
+            own_map,
+            table.maps(),
+            target,
+            claim,
+            busy,
+            air.hidden.ceiling,
+            air.weight,
         )
 
     def _elect(self, table: Contenders, report: FrameReport, was_discovering: bool) -> None:
@@ -207,9 +215,9 @@ class Election:
         degree = self._held_degree or len(neighbours)
         own_seniority = (min(degree, MAX_DEGREE_FIELD), -self._address)
         if rough := self._air.rough:
-            is_steady = self._air.links.is_steady
+            steady = self._air.links.steady
             neighbours = [
-                each for each in neighbours if each is self._parent or is_steady(each.address)
+                each for each in neighbours if each is self._parent or each.address in steady
             ]
         seniors = [each for each in neighbours if _seniority(each) > own_seniority]
         if self._declaring:

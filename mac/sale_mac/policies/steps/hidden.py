@@ -8,7 +8,7 @@ the same, so the load settles.
 import math
 
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, FrameReport
-from sale_mac.policies.steps.hidden_load import HARMLESS_LOAD, HiddenLoad
+from sale_mac.policies.steps.hidden_load import HiddenLoad
 from sale_mac.policies.steps.neighbours import NeighbourTable
 from sale_mac.policies.steps.origin import Origin
 
@@ -25,9 +25,14 @@ _ASSUMED_MAP = 0.05
 _HEAVY_LOAD = 1.0
 
 _MOST_MASKING = 6
+_SHOWING_FOR_ARRIVING = 1.4
+# Over 1, because the count of masked slots is noisy, and its errors must not pass for a load.
+_MOST_SHOWING = 1.08
 
 _FIRST_PACE, _LAST_PACE = 0.2, 0.03
 _PACE_KEPT_PER_FRAME = 0.96
+# The ceiling follows its smoothed level in steps, so that the MAPs can rest.
+_LEAST_STEP = 1.06
 
 
 def ceiling_for(load: float) -> float:
@@ -46,7 +51,7 @@ class HiddenSenders:
     def _clear(self) -> None:
         self.present = False
         """Some slots are filled by no known neighbour."""
-        self.ceiling = MAX_MAP
+        self.ceiling = self._level = MAX_MAP
         self.free_share = 1.0
         """The share of slots that they usually leave free, if they are ours or harmless."""
         self._load = HiddenLoad(self._table)
@@ -60,6 +65,8 @@ class HiddenSenders:
 
         `arriving` is the share of the neighbours' packets that arrive as they are due.
         """
+        if not self._evidence and report.idle >= report.listened * self._table.idle_share * _CLEAR:
+            return
         expected = self._expected_idle_slots(report, arriving)
         if not self.present:
             self.present = self._is_crowded(report.idle, expected) and not discovering
@@ -76,14 +83,14 @@ class HiddenSenders:
 
     def _expected_idle_slots(self, report: FrameReport, arriving: float) -> float:
         table = self._table
-        expected = report.listened * table.expected_idle_share()
+        expected = report.listened * table.idle_share
         if report.sent + report.listened < report.slots:
             # Bursts that hardly arrive in quiet slots do not show through a stranger's signal.
             masked = expected - table.expected_idle_slots(report, _MOST_MASKING)
-            expected -= masked * min(arriving, 1)
+            expected -= masked * min(arriving * _SHOWING_FOR_ARRIVING, _MOST_SHOWING)
         if table.has_passive and report.received is not None:
             # Passive neighbours send more than their MAPs at need, and those packets are decoded.
-            expected *= math.exp(min(table.lone_odds() - report.received / (report.idle + 1), 0))
+            expected *= math.exp(min(table.lone_odds - report.received / (report.idle + 1), 0))
         return expected
 
     def _is_crowded(self, idle: int, expected: float) -> bool:
@@ -95,27 +102,25 @@ class HiddenSenders:
 
     def _follow(self, report: FrameReport, origin: Origin) -> None:
         own_map = max(report.decision.access_probability, MIN_MAP)
-        sensed = self._load.usually_sensed
+        load, sensed = self._load.value, self._load.usually_sensed
+        heavy = sensed > _HEAVY_LOAD
+        if not (origin.may_be_ours or heavy) and self._load.spoils_more_than_it_fills:
+            origin.take_for_ours()
         no_jam = origin.is_ours or self._load.usual_harm < sensed / 2
         self.free_share = math.exp(-sensed) if no_jam else 1.0
-        if sensed > _HEAVY_LOAD and not origin.may_be_ours:
-            self.ceiling, self._frames = MAX_MAP, 0
-            return
-        wanted = ceiling_for(self._counted_load(origin))
-        ceiling = self.ceiling if self._frames else max(own_map, wanted)
-        pace = max(_FIRST_PACE * _PACE_KEPT_PER_FRAME**self._frames, _LAST_PACE)
-        self.ceiling = ceiling * (wanted / ceiling) ** pace
-        self._frames += 1
-        # A ceiling that still holds the MAP down may be just why the slots are free.
-        if math.exp(-sensed) > _CLEAR and self.ceiling > min(own_map, MAX_MAP * _CROWDED) / _CLEAR:
+        if origin.may_be_ours:
+            wanted = ceiling_for(load if origin.is_ours else min(load, _HEAVY_LOAD))
+            level = self._level if self._frames else max(own_map, wanted)
+            pace = max(_FIRST_PACE * _PACE_KEPT_PER_FRAME**self._frames, _LAST_PACE)
+            self._level, self._frames = level * (wanted / level) ** pace, self._frames + 1
+        else:
+            # A light load that does not move may yet be ours, so it is never quite left out.
+            self._level, self._frames = (
+                MAX_MAP if heavy else ceiling_for(min(load, self._load.harmless)),
+                0,
+            )
+        if not self.ceiling / _LEAST_STEP < self._level < self.ceiling * _LEAST_STEP:
+            self.ceiling = self._level
+        # Unless the ceiling holds the MAP down, which may be just why the slots are free.
+        if math.exp(-sensed) > _CLEAR and ceiling_for(load) > min(own_map, MAX_MAP * _CROWDED):
             self._clear()
-
-    def _counted_load(self, origin: Origin) -> float:
-        """A light load that does not move may yet be ours, so it is never quite left out."""
-        load = self._load
-        if origin.is_ours:
-            return load.value
-        # A stranger that is sensed spoils no more than it fills. A crowd of faint senders does.
-        if origin.may_be_ours or load.usual_harm > load.usually_sensed:
-            return min(load.value, _HEAVY_LOAD)
-        return min(load.value, HARMLESS_LOAD)

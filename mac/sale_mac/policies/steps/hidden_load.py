@@ -10,9 +10,7 @@ import math
 from sale_mac.policies.interface import FrameReport
 from sale_mac.policies.steps.neighbours import NeighbourTable
 
-HARMLESS_LOAD = 0.1
-"""The most that senders count for if they spoil nothing here. This node may still disturb them."""
-
+_HARMLESS_FOR_EACH_NEIGHBOUR = 0.1
 _KEPT_PER_FRAME = 0.85
 _USUAL_PACE = 0.05
 _MOST_LOAD = 4.0
@@ -33,8 +31,21 @@ class HiddenLoad:
         self._frames = 0
         self._idle = self._expected = self._received = self._due = 0.0
 
+    @property
+    def spoils_more_than_it_fills(self) -> bool:
+        """As a crowd of faint senders does, and a stranger that is sensed does not."""
+        return self.usual_harm > self.usually_sensed
+
+    @property
+    def harmless(self) -> float:
+        """The most that senders count for if they spoil nothing here.
+
+        This node may still disturb them, so it gives up to half of its share.
+        """
+        return _HARMLESS_FOR_EACH_NEIGHBOUR * max(len(self._table.neighbours), 1)
+
     def update(self, report: FrameReport, expected_idle: float) -> None:
-        due = expected_idle * self._table.lone_odds()
+        due = expected_idle * self._table.lone_odds
         self._idle = _KEPT_PER_FRAME * self._idle + report.idle
         self._expected = _KEPT_PER_FRAME * self._expected + expected_idle
         self._received = _KEPT_PER_FRAME * self._received + (report.received or 0)
@@ -42,7 +53,7 @@ class HiddenLoad:
         sensed = _load(self._idle, self._expected)
         harm = _LIKELY_HARM_FOR_SENSED * sensed
         if report.received is None:
-            self.value = sensed * max(sensed, 1)
+            self.value, harm = sensed * max(sensed, 1), sensed
         else:
             if self._table.neighbours:
                 # A shortfall that chance can explain is no harm.
@@ -50,7 +61,7 @@ class HiddenLoad:
             bounded = min(harm, _MOST_HARM_FOR_SENSED * sensed, max(sensed, _MOST_HARM))
             # A load over 1 comes from senders that have backed off far, so from very many.
             mean = (sensed + bounded) / 2 * max(sensed, 1)
-            self.value = min(mean, max(_MOST_LOAD_FOR_HARM * harm, HARMLESS_LOAD))
+            self.value = min(mean, max(_MOST_LOAD_FOR_HARM * harm, self.harmless))
         self._frames += 1
         pace = max(1 / self._frames, _USUAL_PACE)
         self.usually_sensed += pace * (sensed - self.usually_sensed)

@@ -47,16 +47,19 @@ class NeighbourTable:
         """In the last frame a source was heard that was no neighbour."""
         self.has_passive = False
         """Some neighbour's header gives a degree of 0, so it may send more than its MAP."""
+        self.idle_share = 1.0
+        """The chance that none of the neighbours sends in a slot."""
+        self.lone_odds = 0.0
+        """The slots in which just one of them sends, for each in which none does."""
         self._frame = 0
         self._idle_slots = 0.0
-        self._maps: list[float] | None = None
-        self._idle_share = self._lone_odds = 0.0
+        self._maps: list[float] = []
 
     def update(self, report: FrameReport) -> None:
         frame = self._frame = self._frame + 1
         idle = report.idle if report.listened else self._modelled_idle_slots(report)
         idle_mark = self._idle_slots = self._idle_slots + idle
-        self.reshaped = self.redeclared = self.grew = False
+        self.reshaped = self.redeclared = self.grew = changed = False
         neighbours = self.neighbours
         silent = len(neighbours)
         newcomers = []
@@ -71,7 +74,7 @@ class NeighbourTable:
             known.idle_mark = idle_mark
             if header is not known.header and header.access_probability >= MIN_MAP:
                 previous, known.header = known.header, header
-                self._maps = None
+                changed = True
                 if header.degree != previous.degree:
                     self.reshaped = True
                 if header.declaring != previous.declaring:
@@ -88,28 +91,12 @@ class NeighbourTable:
             if (header := report.heard[address]).access_probability >= MIN_MAP:
                 self._meet(address, header)
         if self.reshaped:
-            self._maps = None
             self.has_passive = not all(known.header.degree for known in neighbours.values())
+        if changed or self.reshaped:
+            self._sum_up()
 
     def maps(self) -> Sequence[float]:
-        if self._maps is None:
-            self._maps = [known.header.access_probability for known in self.neighbours.values()]
-            idle, odds = 1.0, 0.0
-            for access_probability in self._maps:
-                idle *= 1.0 - access_probability
-                odds += access_probability / (1.0 - access_probability)
-            self._idle_share, self._lone_odds = idle, odds
         return self._maps
-
-    def expected_idle_share(self) -> float:
-        """The chance that none of the known neighbours sends in a slot."""
-        self.maps()
-        return self._idle_share
-
-    def lone_odds(self) -> float:
-        """The slots in which just one of them sends, for each in which none does."""
-        self.maps()
-        return self._lone_odds
 
     def expected_idle_slots(self, report: FrameReport, most_masking: float) -> float:
         """How many of a frame's slots would have been idle, had only known neighbours sent.
@@ -117,15 +104,23 @@ class NeighbourTable:
         A loud stranger takes a slot out of the count unless a burst shows through it, so the slots
         that are missing are mostly idle ones. That may take the answer down by `most_masking`.
         """
-        share = self.expected_idle_share()
+        share = self.idle_share
         expected, missing = report.listened * share, report.slots - report.sent - report.listened
         if missing <= 0:
             return expected
         return max(expected - missing * (1 - share), expected / most_masking)
 
+    def _sum_up(self) -> None:
+        self._maps = [known.header.access_probability for known in self.neighbours.values()]
+        idle_share, odds = 1.0, 0.0
+        for access_probability in self._maps:
+            idle_share *= 1.0 - access_probability
+            odds += access_probability / (1.0 - access_probability)
+        self.idle_share, self.lone_odds = idle_share, odds
+
     def _modelled_idle_slots(self, report: FrameReport) -> float:
         own_map = max(report.decision.access_probability, MIN_MAP)
-        return report.sent * (1.0 - own_map) / own_map * self.expected_idle_share()
+        return report.sent * (1.0 - own_map) / own_map * self.idle_share
 
     def _meet(self, address: int, header: Header) -> None:
         entry = Neighbour(address, header, self._frame, self._idle_slots)
@@ -144,7 +139,11 @@ class NeighbourTable:
         gone = [
             entry.address
             for entry in entries.values()
-            if entry.last_frame < recently and self._is_gone(entry, least_map)
+            if entry.last_frame < recently
+            # The first of `_is_gone`'s counts, in whole numbers, spares most of the calls.
+            and (self._frame - entry.last_frame) * entry.frames_heard
+            >= _MISSED_GAPS * (entry.last_frame - entry.first_frame + 2)
+            and self._is_gone(entry, least_map)
         ]
         for address in gone:
             del entries[address]

@@ -9,9 +9,9 @@ import math
 from collections import deque
 from enum import StrEnum, auto
 
-_FRAMES_IN_A_BLOCK = 3
-_MOST_BLOCKS = 64
-_FRAMES_BEFORE_TRIAL = 60
+_FRAMES_IN_A_BLOCK = 5
+_MOST_BLOCKS = 40
+_FRAMES_BEFORE_TRIAL = 45
 _FRAMES_ON_TRIAL = 60
 _STANDARD_ERRORS = 4
 _LEAST_SHIFT = 1.15
@@ -42,6 +42,9 @@ class Origin:
     @property
     def is_ours(self) -> bool:
         return self._state is _State.OURS
+
+    def take_for_ours(self) -> None:
+        self._state = _State.OURS
 
     def update(self, idle: int, expected: float, no_relief: bool) -> None:
         """Take in a frame's idle slots, and how many the known neighbours would have left.

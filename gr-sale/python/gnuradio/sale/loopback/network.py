@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.loopback.processes import NODE_TIMEOUT_S, NodeProcesses
 from gnuradio.sale.net.server import LockStepServer, Medium
+from gnuradio.sale.phy.kernels import interface as kernels
 from gnuradio.sale.phy.settings import AirSettings
 
 from sale_mac.errors import InputError
@@ -19,7 +20,7 @@ from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import Turnover, World
 
 MAX_NODES = 128
-"""Each is a process of about 50 MB."""
+"""Each is a process of about 50 MB, or 160 MB on samples."""
 
 
 SomeMedium = TypeVar("SomeMedium", bound=Medium)
@@ -78,6 +79,8 @@ def loopback_network(
     if len(world.addresses) > MAX_NODES:
         raise InputError(f"loopback runs at most {MAX_NODES} nodes; use `sale sim` for more")
     phy = "iq" if air else "packet"
+    if air:
+        kernels.load()  # Compiled here once, or the nodes would time out waiting for it.
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sale-"))
         processes = NodeProcesses()

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from sale_mac.policies.steps.origin import Origin
+from sale_sim import simulate
+from sale_sim.topology import random_graph
+from tests.support import sites
+
+
+def share_of_best(graph, frames=240, **options):
+    summary, maps, changes = sites.run_sale(graph, frames, **options)
+    assert np.median(maps.std(axis=0) / maps.mean(axis=0)) < 0.2
+    assert changes < 1
+    return summary["link_throughput"] / sites.best_fixed(graph, 3000, **options)[1]
+
+
+def test_room_is_made_for_senders_that_cannot_be_decoded():
+    assert share_of_best(sites.faint_field(np.random.default_rng(0), users=40)) > 0.7
+    assert share_of_best(sites.pairs(8, within_db=16, between_db=5)) > 0.85
+
+
+def test_little_room_is_made_for_senders_that_spoil_nothing():
+    assert share_of_best(sites.pairs(6, within_db=35, between_db=3)) > 0.7
+
+
+def test_a_node_that_joins_a_faint_crowd_late_makes_room_like_the_rest():
+    graph = sites.pairs(16, within_db=16, between_db=3)
+    _, maps, _ = sites.run_sale(graph, 400, events=["60:join:0,1"])
+    assert maps[:, :2].mean() == pytest.approx(maps[:, 2:].mean(), rel=0.3)
+
+
+def test_the_room_is_taken_back_when_they_leave():
+    leave = f"60:leave:{','.join(map(str, range(2, 16)))}"
+    _, maps, _ = sites.run_sale(sites.pairs(8, within_db=16, between_db=5), 400, events=[leave])
+    assert maps[-50:] == pytest.approx(0.5, rel=0.01)
+
+
+@pytest.mark.parametrize("link_db", [20, 45])
+def test_wifi_is_not_taken_for_senders_of_ours(tmp_path, link_db):
+    (tmp_path / "noise").write_text("-100\n-86\n-86\n-86\n")
+    _, maps, _ = sites.run_sale(sites.pairs(1, link_db, 0), 200, noise_trace=tmp_path / "noise")
+    assert maps.mean() > 0.45
+
+
+def test_links_at_the_edge_of_range_leave_the_parents_alone():
+    _, _, changes = sites.run_sale(random_graph(40, 300), 400, fading_db=4)
+    assert changes < 0.5
+
+
+def test_no_cycle_of_parents_lasts_on_rough_air():
+    history = []
+    simulate(random_graph(30, 200, 1), air="sinr", fading_db=4, on_frame=history.append)
+    assert not set.intersection(*(set(each.orphans()) for each in history[-10:]))
+
+
+def test_a_load_is_ours_if_it_moves_and_a_strangers_if_it_does_not():
+    rng, moving, steady = np.random.default_rng(0), Origin(), Origin()
+    for frame in range(150):
+        moving.update(rng.binomial(80, 0.3 if frame < 70 else 0.45), 80, no_relief=False)
+        steady.update(rng.binomial(80, 0.3), 80, no_relief=False)
+    assert moving.is_ours
+    assert not steady.may_be_ours

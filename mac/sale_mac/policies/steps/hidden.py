@@ -20,8 +20,9 @@ _MOST_ODDS_IN_A_FRAME = 2.5
 
 # Of each unknown sender. To assume this node's own would feed a low MAP back on itself.
 _ASSUMED_MAP = 0.05
-# Nodes of ours keep their load under this. Until one is known to be ours, the rest is left to the
-# watch for jams.
+# Nodes of ours keep their load under this, and so faint a crowd hardly shows when it gives way. So
+# a lighter load always counts. Of a heavier one, the rest is left to the watch for jams until it is
+# known to be ours.
 _HEAVY_LOAD = 1.0
 
 _MOST_MASKING = 6
@@ -103,22 +104,15 @@ class HiddenSenders:
     def _follow(self, report: FrameReport, origin: Origin) -> None:
         own_map = max(report.decision.access_probability, MIN_MAP)
         load, sensed = self._load.value, self._load.usually_sensed
-        heavy = sensed > _HEAVY_LOAD
-        if not (origin.may_be_ours or heavy) and self._load.spoils_more_than_it_fills:
-            origin.take_for_ours()
         no_jam = origin.is_ours or self._load.usual_harm < sensed / 2
         self.free_share = math.exp(-sensed) if no_jam else 1.0
-        if origin.may_be_ours:
+        if origin.may_be_ours or sensed < _HEAVY_LOAD:
             wanted = ceiling_for(load if origin.is_ours else min(load, _HEAVY_LOAD))
             level = self._level if self._frames else max(own_map, wanted)
             pace = max(_FIRST_PACE * _PACE_KEPT_PER_FRAME**self._frames, _LAST_PACE)
             self._level, self._frames = level * (wanted / level) ** pace, self._frames + 1
         else:
-            # A light load that does not move may yet be ours, so it is never quite left out.
-            self._level, self._frames = (
-                MAX_MAP if heavy else ceiling_for(min(load, self._load.harmless)),
-                0,
-            )
+            self._level, self._frames = MAX_MAP, 0
         if not self.ceiling / _LEAST_STEP < self._level < self.ceiling * _LEAST_STEP:
             self.ceiling = self._level
         # Unless the ceiling holds the MAP down, which may be just why the slots are free.

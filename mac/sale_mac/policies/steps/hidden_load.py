@@ -31,19 +31,6 @@ class HiddenLoad:
         self._frames = 0
         self._idle = self._expected = self._received = self._due = 0.0
 
-    @property
-    def spoils_more_than_it_fills(self) -> bool:
-        """As a crowd of faint senders does, and a stranger that is sensed does not."""
-        return self.usual_harm > self.usually_sensed
-
-    @property
-    def harmless(self) -> float:
-        """The most that senders count for if they spoil nothing here.
-
-        This node may still disturb them, so it gives up to half of its share.
-        """
-        return _HARMLESS_FOR_EACH_NEIGHBOUR * max(len(self._table.neighbours), 1)
-
     def update(self, report: FrameReport, expected_idle: float) -> None:
         due = expected_idle * self._table.lone_odds
         self._idle = _KEPT_PER_FRAME * self._idle + report.idle
@@ -61,7 +48,9 @@ class HiddenLoad:
             bounded = min(harm, _MOST_HARM_FOR_SENSED * sensed, max(sensed, _MOST_HARM))
             # A load over 1 comes from senders that have backed off far, so from very many.
             mean = (sensed + bounded) / 2 * max(sensed, 1)
-            self.value = min(mean, max(_MOST_LOAD_FOR_HARM * harm, self.harmless))
+            # Senders that spoil nothing here may still be disturbed, so they get up to half.
+            courtesy = _HARMLESS_FOR_EACH_NEIGHBOUR * max(len(self._table.neighbours), 1)
+            self.value = min(mean, max(_MOST_LOAD_FOR_HARM * harm, courtesy))
         self._frames += 1
         pace = max(1 / self._frames, _USUAL_PACE)
         self.usually_sensed += pace * (sensed - self.usually_sensed)

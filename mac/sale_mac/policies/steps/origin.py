@@ -43,9 +43,6 @@ class Origin:
     def is_ours(self) -> bool:
         return self._state is _State.OURS
 
-    def take_for_ours(self) -> None:
-        self._state = _State.OURS
-
     def update(self, idle: int, expected: float, no_relief: bool) -> None:
         """Take in a frame's idle slots, and how many the known neighbours would have left.
 

@@ -11,7 +11,7 @@ import yaml
 
 from sale_cli.install.companion import examples
 from tests.support.processes import ROOT, SALE, refusal, wait_for_line
-from tests.support.radios.air import FREQ, ISOLATED, USRP_ARGS, gain_flags
+from tests.support.radios.air import FREQ, ISOLATED, USRP_ARGS, gain_flags, working_gains
 
 HELLO = b"hello"
 PRINTED_HELLO = HELLO.hex(" ")
@@ -147,6 +147,15 @@ def test_a_usrp_joins_each_radio_flowgraph(generated, empty_home, air, script, f
     peer.offer(HELLO, 1)
     air.wait_until(lambda: heard_hello(node) and HELLO.hex() in peer.said("payload"))
     assert node.stop() == 0
+
+
+def test_the_windows_sliders_bring_a_usrp_within_hearing(generated, empty_home, air):
+    gains = working_gains("usrp").values()
+    command = [sys.executable, "-c", WATCH_USRP, generated, FREQ, USRP_ARGS, *gains]
+    node = air.start(1, command, hears=[2], env=empty_home)
+    settings = {"address": 2, "radio": "usrp", "policy": "fixed", "start_map": 0.3}
+    peer = air.start_station(settings, hears=[1])
+    air.wait_until(lambda: "plotted" in node.output and HELLO.hex() in peer.said("payload"))
 
 
 def test_packets_cross_the_channel_model(generated, empty_home, air):

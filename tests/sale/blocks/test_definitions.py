@@ -85,3 +85,16 @@ def test_its_callbacks_are_the_blocks_setters(name):
     setters = [key for key in definition.parameters if hasattr(definition.block, f"set_{key}")]
     callbacks = definition.text["templates"].get("callbacks", [])
     assert sorted(callbacks) == sorted(f"set_{key}(${{{key}}})" for key in setters)
+
+
+@each_block
+def test_it_says_which_parameters_can_change(name):
+    definition = Definition(name)
+    last = definition.text["documentation"].splitlines()[-1]
+    labels = {key: each["label"].partition(" (")[0] for key, each in definition.parameters.items()}
+    changing = {key for key in labels if hasattr(definition.block, f"set_{key}")}
+    if changing:
+        assert {key for key, label in labels.items() if label in last} == changing
+        assert ("the other parameters cannot" in last) == (changing != set(labels))
+    elif labels:
+        assert last == "No parameter can change while the flowgraph runs."

@@ -83,6 +83,7 @@ def _from_pmt(value: Pmt, depth: int) -> Any:
 _READERS = [
     (pmt.is_integer, pmt.to_long),
     (pmt.is_real, pmt.to_double),
+    (pmt.is_tuple, lambda time: time),  # Every burst has one, which stays a PMT.
     (pmt.is_null, lambda _: None),
     (pmt.is_bool, pmt.to_bool),
     (pmt.is_symbol, pmt.symbol_to_string),

@@ -6,8 +6,8 @@ from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick
+from gnuradio.sale.runtime.batching import BatchingBlock
 from gnuradio.sale.runtime.drops import DropWatch
-from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import setter
 
@@ -24,7 +24,7 @@ STATISTICS_FORMAT = 1
 _LONG_TICKS_BEFORE_WARNING = 3
 
 
-class MacBlock(MessageBlock):
+class MacBlock(BatchingBlock):
     """Puts a `Node` behind ports.
 
     A subclass answers each frame's `decide` with a call to `adopt`, at once or later.

@@ -10,6 +10,7 @@ from gnuradio.sale.phy.modulator import modulate
 
 from tests.support.flowgraphs import Bench, post
 from tests.support.flowgraphs import pdu as make_pdu
+from tests.support.processes import wait_until
 
 
 def wire_modem(bench, noise_voltage, fec=False):
@@ -54,6 +55,8 @@ def test_the_snr_that_the_modem_measures_reaches_the_app(noise_voltage):
     payloads = bench.record(listener, "app_out")
     post(sender, "app_in", pmt.intern("hello"))
     with bench.running():
+        # GNU Radio keeps no order between ports.
+        wait_until(lambda: sender.empty_p(pmt.intern("app_in")))
         for _ in range(5):
             post(sender, "clock", pmt.PMT_T)
         [(meta, _)] = payloads.first(1)

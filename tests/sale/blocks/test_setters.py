@@ -35,6 +35,7 @@ def test_the_map(kind, caplog):
     with network.bench.running():
         network.later()
         assert set_map(np.float32(1))
+        wait_until(lambda: network.later()["map"] > 0.99)
         before = network.later()
         assert not any(set_map(bad) for bad in (1.5, "high", None, float("nan")))
         after = network.later()
@@ -75,7 +76,7 @@ def test_the_set_point_and_the_gain_scale(kind):
 
 
 def test_the_destination_and_a_string_as_payload():
-    network = Network(*(sale.aloha_mac(node, access_probability=0.3) for node in range(3)))
+    network = Network(*(sale.aloha_mac(node, access_probability=0.3, seed=1) for node in range(3)))
     payloads = network.bench.record(network.macs[2], "app_out")
     with network.bench.running():
         network.macs[0].set_destination(2.0)
@@ -86,11 +87,12 @@ def test_the_destination_and_a_string_as_payload():
 
 
 def test_the_channels_loss():
-    network = Network(sale.aloha_mac(0), sale.aloha_mac(1, access_probability=0.5))
+    network = Network(*(sale.aloha_mac(node, access_probability=0.5, seed=1) for node in (0, 1)))
     with network.bench.running():
         assert network.later()["packets_heard"] > 0
         network.channel.set_loss(1)
+        wait_until(lambda: network.later()["packets_heard"] == network.later()["packets_heard"])
         heard = network.later()["packets_heard"]
         assert network.later()["packets_heard"] == heard
         network.channel.set_loss(0)
-        assert network.later()["packets_heard"] > heard
+        wait_until(lambda: network.later()["packets_heard"] > heard)

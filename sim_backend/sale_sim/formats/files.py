@@ -9,6 +9,10 @@ from sale_mac.errors import InputError, SaleError
 AnyPath = str | os.PathLike[str]
 
 
+class CutShort(SaleError):
+    """A file lacks what should have been written. A pipe whose reader left does not."""
+
+
 def check_output(path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of `inputs` under any name."""
     target = Path(path)
@@ -45,7 +49,7 @@ class RecordFile:
                 remaining = remaining[self._file.write(remaining) :]
         except OSError as error:
             message = f"cannot write {self._path}: {error.strerror}. What was written can be read"
-            raise SaleError(message) from None
+            raise (SaleError if isinstance(error, BrokenPipeError) else CutShort)(message) from None
 
     def close(self) -> None:
         self._file.close()

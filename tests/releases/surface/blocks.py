@@ -41,10 +41,7 @@ def _build(name, signature):
         key: facts["default"] if "default" in facts else _ARGUMENTS[key]
         for key, facts in signature["parameters"].items()
     }
-    block = getattr(sale, name)(**keywords | _OPTIONS.get(name, {}))
-    if name == "stats_publisher":
-        block.stop()  # It opens its socket at once, and ZMQ hangs if an open one is collected.
-    return block
+    return getattr(sale, name)(**keywords | _OPTIONS.get(name, {}))
 
 
 def block_ports(signatures):

@@ -69,7 +69,7 @@ def test_a_reader_that_hangs_behind_a_tap_holds_nothing_up(monkeypatch, caplog):
         wait_until(lambda: radio.nitems_written(0) == 500_000 and "too slow" in caplog.text)
 
 
-def run_node(folder, flags, go_away=lambda node: None, **options):
+def run_node(folder, flags, go_away=lambda node: None, status=0, **options):
     """What a node prints when it has run all its frames."""
     endpoint = f"ipc://{folder}/channel"
     command = ["node", "--id", 1, "--radio", "zmq", "--args", endpoint, "--frames", FRAMES]
@@ -78,7 +78,7 @@ def run_node(folder, flags, go_away=lambda node: None, **options):
         with channel(nx.empty_graph([1]), endpoint, frames=FRAMES):
             pass
         output, errors = node.stdout.read(), node.stderr and node.stderr.read()
-        assert node.wait() == 0, errors
+        assert node.wait() == status, errors
     assert json.loads(output)["frames"] == FRAMES
     return errors
 
@@ -87,7 +87,11 @@ def test_a_full_disk_ends_only_the_trace_and_the_capture(tmp_path):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 
-    errors = run_node(tmp_path, ["--trace", "trace", "--pcap", "pcap"], preexec_fn=limit_files)
+    errors = run_node(
+        tmp_path, ["--trace", "trace", "--pcap", "pcap"], status=1, preexec_fn=limit_files
+    )
+    errors, _, verdict = errors.partition("Error: ")
+    assert verdict.startswith("cannot write")
     assert errors.count("cannot write trace") == errors.count("cannot write pcap") == 1
 
 

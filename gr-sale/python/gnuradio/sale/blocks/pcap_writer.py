@@ -34,7 +34,7 @@ class pcap_writer(MessageBlock):
     def __init__(self, path: str) -> None:
         super().__init__("pcap_writer")
         self._capture = Capture(path)
-        self._has_ended = False
+        self.write_error: SaleError | None = None
         weakref.finalize(self, self._capture.close)
         self.add_input("in", self._on_packets)
 
@@ -44,11 +44,11 @@ class pcap_writer(MessageBlock):
 
     def _on_packets(self, message: Pmt) -> None:
         bursts, _ = messages.read_bursts(message)
-        if not bursts or self._has_ended:
+        if not bursts or self.write_error:
             return
         now_ns = time.time_ns()
         try:
             self._capture.write((now_ns, burst.packet) for burst in bursts)
         except SaleError as error:
-            self._has_ended = True
+            self.write_error = error
             self.warn(f"the capture ends here: {error}")

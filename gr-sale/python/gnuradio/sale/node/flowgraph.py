@@ -16,6 +16,7 @@ from gnuradio.sale.radios.radio import Device
 from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
 
 from sale_mac.errors import SaleError
+from sale_sim.formats.files import CutShort
 
 _log = logging.getLogger("gnuradio.sale")
 _SHORT_SLOT_S = 0.001
@@ -40,6 +41,7 @@ class NodeFlowgraph(gr.top_block):
         self._settings = settings
         self._blocks: list[Any] = []
         self._observers: list[Callable[[Pmt], None]] = []
+        self._write_errors: list[Exception] = []
         self._last_statistics: Pmt | None = None
 
         mac, radio = self._make("sale_mac"), self._make(settings.radio.block)
@@ -77,7 +79,14 @@ class NodeFlowgraph(gr.top_block):
         self._observers.append(lambda message: observer(read(message)))
 
     def run_until_done(self) -> None:
+        """A file that was cut short does not stop the node, but makes the run a failed one."""
         run_flowgraph(self, self._blocks, self.done)
+        for error in (
+            *self._write_errors,
+            *(getattr(b, "write_error", None) for b in self._blocks),
+        ):
+            if isinstance(error, CutShort):
+                raise error
 
     def _make(self, name: str, **overrides: Any) -> Any:
         self._blocks.append(make_block(getattr(sale, name), self._settings, **overrides))
@@ -107,6 +116,7 @@ class NodeFlowgraph(gr.top_block):
                 observer(message)
             except (SaleError, OSError) as error:
                 self._observers.remove(observer)
+                self._write_errors.append(error)
                 _log.warning("the node carries on without one of its outputs: %s", error)
         if self._settings.frames and read_entries(message, ["frame"]) == [self._settings.frames]:
             self.done.set()

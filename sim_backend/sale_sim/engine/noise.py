@@ -11,7 +11,7 @@ from sale_mac.errors import InputError
 from sale_sim.engine.air_settings import DBM_RANGE
 from sale_sim.engine.modem_curves import from_db
 from sale_sim.formats.text import read_text
-from sale_sim.topology.numerals import parse_number
+from sale_sim.topology.numerals import is_number, parse_number
 from sale_sim.topology.table import quote
 
 MAX_FILE_BYTES = 32 * 2**20
@@ -20,6 +20,7 @@ _MAX_TITLE_LINES = 5
 # The receiver's estimate of its floor doubles in 2**18 samples, or about this many slots.
 _DOUBLING_SLOTS = 110
 _COMMENT = re.compile(r"(?:#(?![A-Z/0]{3})|//|%|```).*")
+_SPOILT_READING = re.compile(r"(?<!\w)[-−][0-9]|^#|^-?(?:nan|inf|n/?a|null|none)$", re.IGNORECASE)
 _UNIT = re.compile(r"\s*dBm$", re.IGNORECASE)
 
 
@@ -60,7 +61,7 @@ def _readings(text: str) -> NDArray[np.float64]:
     lines = text.split("\n")
     # A long trace has few distinct lines. A spreadsheet quotes cells, and pads rows.
     cells = {line: _COMMENT.sub("", line).strip(" \t\"',;|") for line in set(lines)}
-    values = {cell: parse_number(_UNIT.sub("", cell), ",") for cell in set(cells.values())}
+    values = {cell: _reading(cell) for cell in set(cells.values())}
     readings: list[float] = []
     titles = 0
     for number, line in enumerate(lines, 1):
@@ -83,6 +84,20 @@ def _readings(text: str) -> NDArray[np.float64]:
     return np.array(readings)
 
 
-def _is_title(cell: str) -> bool:
-    is_word = cell[0] not in "-−+.0123456789" and any(map(str.isalpha, cell))
-    return is_word and cell.lower().strip("#") not in ("nan", "inf", "na", "n/a", "null", "none")
+def _reading(line: str) -> float | None:
+    """A line's number or, beside columns such as the time, its only negative one."""
+    if (value := _number(line)) is not None:
+        return value
+    cells = re.split(r"[;\t|]", line) if re.search(r"[;\t|]", line) else line.split(",")
+    if all(map(is_number, line.split())):
+        cells = line.split()
+    negative = [value for value in map(_number, cells) if value is not None and value < 0]
+    return negative[0] if len(negative) == 1 else None
+
+
+def _number(cell: str) -> float | None:
+    return parse_number(_UNIT.sub("", cell.strip(' "')), ",")
+
+
+def _is_title(line: str) -> bool:
+    return any(map(str.isalpha, line)) and not _SPOILT_READING.search(line)

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from sale_mac.policies import Role
+from sale_mac.policies.demand.appetite import Appetite
 from sale_mac.settings import PolicySettings
+from sale_sim import simulate
 from sale_sim.topology import load_topology
 from tests.support.flow_network import PAYLOAD_BYTES, FlowNetwork
 from tests.support.idle_network import drift, idle
@@ -44,6 +46,17 @@ def test_when_all_start_at_once_they_come_to_the_maps_of_sale():
     network = started(graph, [(node, min(graph[node])) for node in graph], 35)
     assert max(state.true_rims.max() for state in network.history[IDLE_FRAMES + 15 :]) <= 2.05
     assert network.history[-1].maps == pytest.approx([0.2] * 6 + [0.25] * 4, rel=0.02)
+
+
+def test_a_crowd_that_wakes_again_and_again_is_never_overloaded(monkeypatch):
+    history, update = [], Appetite.update
+    monkeypatch.setattr(
+        Appetite, "update", lambda self, _, supply: update(self, len(history) % 40 >= 24, supply)
+    )
+    graph = nx.complete_graph(30)
+    simulate(graph, policy="sale-demand", frames=200, loss=0.3, on_frame=history.append)
+    assert max(state.true_rims.max() for state in history[20:]) < 2.5
+    assert all(1.8 < state.true_rims.max() <= 2.05 for state in history[39::40])
 
 
 @pytest.mark.parametrize("options", [{}, {"on_sale": range(1, 9)}, {"on_sale": [0, 1, 2]}])

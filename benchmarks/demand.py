@@ -27,7 +27,7 @@ SETTLING_FRAMES = 40
 HIGHEST_RIM = 2.05
 CLIQUE, STAR, TEN_USERS = nx.complete_graph(10), nx.star_graph(8), load_topology("ten-users")
 PAIRS = pairs(8, within_db=25, between_db=8)
-"""Each senses the others, and cannot decode them."""
+"""Each senses the others, and decodes them only when fading helps."""
 ONE_FLOW = [(3, 4)]
 
 

@@ -7,6 +7,7 @@ from sale_mac.errors import InputError
 from sale_sim import simulate
 from sale_sim.load import Load, simulate_load
 from tests.support.processes import sale, sale_json
+from tests.support.sites import table
 
 PAIR = nx.path_graph([1, 2])
 PAIR_BYTES_PER_SLOT = 0.25 * 220
@@ -65,3 +66,10 @@ def test_the_command_reports_the_load():
     assert summary["config"]["load"] == {"rate": 0.02, "payload_bytes": 200, "flows": [[7, 8]]}
     assert [node["id"] for node in summary["nodes"] if node["goodput_bytes_per_slot"]] == [7]
     assert f"{summary['traffic']['offered']} offered" in sale(*command).stdout
+
+
+def test_on_sinr_air_payloads_go_only_where_they_can_be_acknowledged():
+    graph = table({(1, 2): 25, (2, 1): 25, (1, 3): 25, (3, 1): 0})
+    summary = simulate_load(graph, Load(0.01), air="sinr", policy="sale-demand", frames=40)
+    assert [row["goodput_bytes_per_slot"] > 0 for row in summary["nodes"]] == [True, True, False]
+    assert summary["traffic"]["pending"] < 5

@@ -42,10 +42,14 @@ def theory(eb_n0_db):
     return -np.expm1(BITS * np.log1p(-erfc(np.sqrt(10 ** (eb_n0_db / 10))) / 2))
 
 
+def decode(stream):
+    return {packet.payload for packet in Receiver(fec=True).receive(stream).packets}
+
+
 def ours(stream):
     dc = np.abs(stream).mean() * np.exp(2j * np.pi * rng.random())
     scaled = (stream + np.complex64(dc)) * np.float32(10 ** rng.uniform(-4, 4))
-    return {packet.payload for packet in Receiver(fec=True).receive(scaled).packets}
+    return decode(scaled)
 
 
 def stock(stream):
@@ -67,8 +71,11 @@ def curve(payloads, bursts, receive, points_db, passes, **impairments):
     return losses
 
 
-def rough_rows(payloads, plain, coded, ofdm):
-    modems = [(plain, ours, {}), (coded, ours, {}), (ofdm[:OFDM_BURSTS], stock, {"carrier": 0.001})]
+def rough_rows():
+    rng = np.random.default_rng(2)
+    payloads = [rng.bytes(PAYLOAD_BYTES) for _ in range(BURSTS)]
+    modems = [([modulate(each, fec) for each in payloads], decode, {}) for fec in (False, True)]
+    modems.append((ofdm_bursts(payloads[:OFDM_BURSTS]), stock, {"carrier": 0.001}))
     for name, spoil in {"Noise alone": lambda _rng, heard, _burst: heard, **SIGNALS}.items():
         losses = []
         for bursts, receive, impairments in modems:
@@ -124,7 +131,7 @@ def main():
 
     print()
     headings = [f"lost at an Es/N0 of {ES_N0_DB} dB", "plain", "coded", "stock ofdm_rx"]
-    print_table(headings, rough_rows(payloads, plain, coded, ofdm))
+    print_table(headings, rough_rows())
 
     receiver = Receiver(fec=True)
     pieces = (noise(rng, 10**6) for _ in range(NOISE_SAMPLES // 10**6))

@@ -19,6 +19,10 @@ def add_tones(rng, heard, burst, db, band, drift=0.0, count=1):
     return heard
 
 
+def add_tone_and_dc(rng, heard, burst, db):
+    return add_tones(rng, heard, burst, db, _INSIDE) + 10 ** (db / 20)
+
+
 def add_echoes(rng, heard, burst, spread):
     return rayleigh(rng, heard, spread)
 
@@ -38,6 +42,7 @@ SIGNALS = {
     ),
     "A tone in the band, as strong as the burst": partial(add_tones, db=0, band=_INSIDE),
     "Two tones in the band, each 10 dB over": partial(add_tones, db=10, band=_INSIDE, count=2),
+    "A tone in the band and DC, each 10 dB over": partial(add_tone_and_dc, db=10),
     "Rayleigh echoes, RMS spread 1 sample": partial(add_echoes, spread=1),
     "Rayleigh echoes, RMS spread 2 samples": partial(add_echoes, spread=2),
     "A 40-sample pulse in the payload, 10 dB over": partial(add_pulse, db=10, samples=40),

@@ -13,9 +13,13 @@ from sale_mac.errors import InputError
 from tests.support.rough_air import SIGNALS, rough_stream
 from tests.support.signals import add_noise, impair, noise, scatter, tone
 
-TONE_OUTSIDE, TONE_INSIDE, WALKING_TONE, EQUAL_TONE, _, ECHOES, _, PULSE, PULSE_ANYWHERE, _ = (
-    SIGNALS
-)
+TONE_OUTSIDE = "A tone outside the band, 20 dB over"
+TONE_INSIDE = "A tone in the band, 10 dB over"
+WALKING_TONE = "The same, its phase walking 0.01 rad a sample"
+EQUAL_TONE = "A tone in the band, as strong as the burst"
+ECHOES = "Rayleigh echoes, RMS spread 1 sample"
+PULSE = "A 40-sample pulse in the payload, 10 dB over"
+PULSE_ANYWHERE = "The same, anywhere in the burst"
 BURST_POWER = SYMBOL_ENERGY / 2
 
 
@@ -69,6 +73,15 @@ def test_a_lasting_tone_is_followed_wherever_it_is_and_goes(rng, frequency, swee
     stream, _ = scatter(rng, [impair(rng, modulate(each))[0] for each in payloads])
     frequencies = frequency + sweep / 2 * np.arange(len(stream))
     stream += tone(rng, len(stream), 10 * BURST_POWER, frequencies, drift=0.003)
+    assert lost(payloads, stream + noise(rng, len(stream), SYMBOL_ENERGY / 10**2.5)) == 0
+
+
+@pytest.mark.parametrize("apart", [0.041, 0.224, 0.41])
+def test_two_tones_do_not_hide_each_other(rng, apart):
+    payloads = [rng.bytes(250) for _ in range(5)]
+    stream, _ = scatter(rng, [modulate(each) for each in payloads])
+    for frequency in (-0.2, apart - 0.2):
+        stream += tone(rng, len(stream), 10 * BURST_POWER, frequency)
     assert lost(payloads, stream + noise(rng, len(stream), SYMBOL_ENERGY / 10**2.5)) == 0
 
 

@@ -25,6 +25,7 @@ _MEMORY = 0.9  # what is kept of the fit from one run to the next
 _RIDGE = 0.1
 _PHASE_GAIN, _SLOPE_GAIN = 0.03, 3e-4
 _BEARABLE_SLOPE, _MOST_PASSES = 7e-4, 4  # in radians a symbol; over the known symbols
+_HOPELESS = 1.7  # times the most error
 _STRUCK_ERROR = 0.4  # of a symbol's energy
 
 
@@ -95,7 +96,7 @@ def equalise(filtered: Samples, known: Samples, most_error: float, symbols: Samp
     """Turn what `match` gave into symbols, and return their phase's slope in cycles per symbol.
 
     It gives up, with NaN, if the first two runs both miss by more than `most_error` of a symbol's
-    energy. So it does in a collision, whose preambles pass for an echo.
+    energy, or the first by far more. So it does in a collision, whose preambles pass for an echo.
     """
     fit, weights = (
         np.empty((_WEIGHTS + 1, _WEIGHTS), np.complex64),
@@ -126,7 +127,8 @@ def equalise(filtered: Samples, known: Samples, most_error: float, symbols: Samp
             radians, errors = radians + step, errors + error
             turn *= sample(complex(1 - step * step / 2, -step))
         bad_runs += not errors < most_error * (end - start)
-        if bad_runs == 2 and start == len(known) + _RUN:
+        is_hopeless = start == len(known) and not errors < _HOPELESS * most_error * (end - start)
+        if is_hopeless or (bad_runs == 2 and start == len(known) + _RUN):
             return math.nan
         _refit(fit, _MEMORY, table, columns, weights)
     return radians / (2 * math.pi * (len(symbols) - len(known)))

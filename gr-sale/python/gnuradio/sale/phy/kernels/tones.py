@@ -14,6 +14,8 @@ from gnuradio.sale.phy.kernels.tone_tracker import STEP, cancel, predict, take_u
 _WINDOW = HISTORY_SAMPLES
 _STEPS_TO_FORGET = 8
 _MOST_JUMPS = 2  # in a window; more mean that the frequency is wrong
+# Beyond the reach of echoes. No pair of tones cancels at all of them.
+_LAGS = (11, 14, 22, 27)
 # Of a window's energy. Noise and our bursts have 1/12 at a lag, and 1/20 at their highest peak.
 _SUSPECT_SHARE, _TONE_SHARE = 0.25, 0.2
 # Even a tone that is followed well leaves a trace, of up to this share.
@@ -24,11 +26,10 @@ _DC_FREQUENCY = 2e-3
 
 @kernel
 def _is_suspect(window: Samples) -> bool:
-    # Two lags, as a pair of tones can cancel at one.
-    least = _SUSPECT_SHARE * energy(window)
-    return (
-        abs(correlate(window[11:], window)) > least or abs(correlate(window[16:], window)) > least
-    )
+    least, most = _SUSPECT_SHARE * energy(window), 0.0
+    for lag in _LAGS:
+        most = max(most, abs(correlate(window[lag:], window)))
+    return most > least
 
 
 @kernel

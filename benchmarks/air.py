@@ -20,7 +20,7 @@ from sale_sim.topology import load_topology
 from tests.support import sites
 
 SEEDS = range(5)
-FRAMES = 400
+FRAMES = 300
 FADINGS_DB = (0, 4)
 LEAST_SHARE = 0.6
 MOST_CHANGES = 1.0

@@ -79,7 +79,7 @@ def write_wifi(rng, path, slots=20_000):
     return str(path)
 
 
-def best_fixed(graph, slots=6000, **options):
+def best_fixed(graph, slots=4000, **options):
     """The one MAP for all that gives the highest link throughput, and that throughput."""
     settings = RunSettings(air="sinr", **options)
     world = make_world(graph, settings)

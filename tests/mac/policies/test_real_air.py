@@ -47,6 +47,10 @@ def test_links_at_the_edge_of_range_leave_the_parents_alone():
     assert changes < 0.5
 
 
+def test_neighbours_that_are_seldom_heard_do_not_hold_the_maps_down():
+    assert share_of_best(random_graph(24, 300, 4), 300, shadowing_db=4, fading_db=4) > 0.8
+
+
 def test_no_cycle_of_parents_lasts_on_rough_air():
     history = []
     simulate(random_graph(30, 200, 1), air="sinr", fading_db=4, on_frame=history.append)

@@ -12,6 +12,10 @@ _REVIEWS_REMEMBERED = 100
 # Where links fade out by degrees, the last to be counted spoil few packets. If that is wrong, a
 # clique's load is 1.5, which costs it 9%.
 _BLURRED_WEIGHT = 2 / 3
+# Links also look poor when the air is overloaded, so their quality is trusted only so far.
+_LEAST_DELIVERY = 0.6
+_LEAST_WEIGHT = 0.3
+_LEAST_STEP = 1.15
 # Shares of the packets due that arrive.
 _HARMLESS, _FAIR, _POOR = 0.75, 0.6, 0.4
 
@@ -31,7 +35,7 @@ class Air:
         self._capture = Capture(table)
         self._discovery = discovery
         self._discounting = False
-        self._arriving = 1.0
+        self._arriving = self._discount = 1.0
         self._frames = self._idle = self._blurred_reviews = 0
 
     def update(self, report: FrameReport) -> None:
@@ -57,6 +61,12 @@ class Air:
         elif self._blurred_reviews:
             self._blurred_reviews -= 1
         blurred = self._blurred_reviews > 0
-        self._discounting = blurred and arriving > (_POOR if self._discounting else _FAIR)
-        self.weight = self._capture.weight * (_BLURRED_WEIGHT if self._discounting else 1)
+        delivery = max(self.links.delivery, _LEAST_DELIVERY)
+        self._discounting = blurred and arriving > delivery * (
+            _POOR if self._discounting else _FAIR
+        )
+        wanted = _BLURRED_WEIGHT * delivery if self._discounting else 1.0
+        if wanted == 1 or not self._discount / _LEAST_STEP < wanted < self._discount * _LEAST_STEP:
+            self._discount = wanted
+        self.weight = max(self._capture.weight * self._discount, _LEAST_WEIGHT)
         self.rough = blurred or self.weight < 1 or self.hidden.free_share < 1

@@ -33,6 +33,8 @@ class EdgeLinks:
     def __init__(self, table: NeighbourTable) -> None:
         self.steady: set[int] = set()
         """The neighbours that are heard often enough to be followed."""
+        self.delivery = 1.0
+        """About the share of the neighbours' packets that would arrive if each were sent alone."""
         self._table = table
         self._records: dict[int, _Record] = {}
 
@@ -64,6 +66,13 @@ class EdgeLinks:
             # A source that is not heard at all may just have left.
             if heard and record.due > _ENOUGH_DUE and record.heard < _EDGE_QUALITY * record.due:
                 found = True
+        if neighbours := self._table.neighbours:
+            self.delivery = sum(map(self._delivery, neighbours)) / len(neighbours)
         if len(self._records) > 2 * MAX_ENTRIES:
             self._records = {address: self._records[address] for address in self._table.neighbours}
         return found
+
+    def _delivery(self, address: int) -> float:
+        """Squared, because a faint link is heard in more frames than its share of the packets."""
+        record = self._records[address]
+        return min((record.heard + 1) / (record.due + 1), 1.0) ** 2

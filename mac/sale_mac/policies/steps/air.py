@@ -61,11 +61,11 @@ class Air:
         elif self._blurred_reviews:
             self._blurred_reviews -= 1
         blurred = self._blurred_reviews > 0
-        delivery = max(self.links.delivery, _LEAST_DELIVERY)
+        delivery = self.links.delivery
         self._discounting = blurred and arriving > delivery * (
             _POOR if self._discounting else _FAIR
         )
-        wanted = _BLURRED_WEIGHT * delivery if self._discounting else 1.0
+        wanted = _BLURRED_WEIGHT * max(delivery, _LEAST_DELIVERY) if self._discounting else 1.0
         if wanted == 1 or not self._discount / _LEAST_STEP < wanted < self._discount * _LEAST_STEP:
             self._discount = wanted
         self.weight = max(self._capture.weight * self._discount, _LEAST_WEIGHT)

@@ -26,9 +26,7 @@ _ASSUMED_MAP = 0.05
 _HEAVY_LOAD = 1.0
 
 _MOST_MASKING = 6
-_SHOWING_FOR_ARRIVING = 1.4
-# Over 1, because the count of masked slots is noisy, and its errors must not pass for a load.
-_MOST_SHOWING = 1.08
+_SHOWING_FOR_ARRIVING = 1.3
 
 _FIRST_PACE, _LAST_PACE = 0.2, 0.03
 _PACE_KEPT_PER_FRAME = 0.96
@@ -88,7 +86,11 @@ class HiddenSenders:
         if report.sent + report.listened < report.slots:
             # Bursts that hardly arrive in quiet slots do not show through a stranger's signal.
             masked = expected - table.expected_idle_slots(report, _MOST_MASKING)
-            expected -= masked * min(arriving * _SHOWING_FOR_ARRIVING, _MOST_SHOWING)
+            showing = min(arriving * _SHOWING_FOR_ARRIVING, 1)
+            if table.idle_share < 1:
+                # Nor, half of the time, do those that collide.
+                alone = table.idle_share * table.lone_odds / (1 - table.idle_share)
+                expected -= masked * showing * (1 + alone) / 2
         if table.has_passive and report.received is not None:
             # Passive neighbours send more than their MAPs at need, and those packets are decoded.
             expected *= math.exp(min(table.lone_odds - report.received / (report.idle + 1), 0))

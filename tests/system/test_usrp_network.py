@@ -97,6 +97,25 @@ def test_three_in_a_line_sync_by_air_elect_the_middle_and_carry_ping(air, profil
         assert summary["config"]["slot_time_s"] == SLOT_S
 
 
+def test_on_demand_an_idle_pair_keeps_in_step_and_wakes_for_a_flow(air):
+    pair = ROOMY | {"radio": "usrp", "policy": "sale-demand"}
+    nodes = one, two = [
+        air.start_station(pair | {"address": address}, hears=[1, 2], ppm=ppm)
+        for address, ppm in ((1, -20), (2, 20))
+    ]
+    air.wait_until(
+        lambda: all((n.latest["role"], n.latest["degree"]) == ("passive", 1) for n in nodes)
+    )
+    assert stay_in_step(air, nodes, bursts=30)
+    assert all(node.latest["map"] < 0.1 for node in nodes)
+    payloads = [bytes([count]) * 200 for count in range(150)]
+    for payload in payloads:
+        one.offer(payload, 2)
+    air.wait_until(lambda: len(two.said("payload")) >= len(payloads))
+    assert two.said("payload") == [payload.hex() for payload in payloads]
+    assert any(frame["role"] == "leader" and frame["map"] > 0.4 for frame in one.frames)
+
+
 def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
     pair = ROOMY | {"radio": "usrp", "policy": "fixed", "start_map": 0.4}
     nodes = one, two = [

@@ -7,7 +7,8 @@ TEST_PACKAGES := $(MESH_PACKAGES) cmake g++ gir1.2-gtk-3.0 git libhackrf-dev lib
 SUDO_IF_NEEDED = $(shell [ "$$(id -u)" = 0 ] || \
 	{ [ -w /dev/net/tun ] && unshare --map-root-user --net true 2>/dev/null; } || echo sudo)
 
-.PHONY: demo mesh setup test lint debian13 bench stress fuzz release-samples test-tools clean
+.PHONY: demo mesh setup test test-realtime test-rest lint debian13 \
+	bench stress fuzz release-samples test-tools clean
 
 demo: setup
 	$(BIN)/sale loopback ten-users
@@ -19,7 +20,15 @@ mesh: setup $(BIN)/babeld
 setup: .venv/installed
 
 test: test-tools
-	$(BIN)/python -m pytest
+	@echo "Running the tests in two halves. Each prints its result when it ends."
+	$(MAKE) --no-print-directory --jobs 2 --keep-going --output-sync test-realtime test-rest
+
+# Tests on the wall clock mostly wait. The rest take the time that they leave, and no more.
+test-realtime:
+	$(BIN)/python -m pytest -q -m realtime
+
+test-rest:
+	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime'
 
 lint: .venv/installed-dev .venv/typing/installed
 	$(BIN)/ruff check

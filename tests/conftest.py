@@ -10,6 +10,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "stand_ins" in item.fixturenames:
+            item.add_marker(pytest.mark.realtime)
+
+
 def _fail_if_skipped(report):
     if report.skipped:
         report.outcome = "failed"

@@ -20,6 +20,8 @@ from sale_sim.topology import load_topology
 from sale_sim.trace import read_trace
 from tests.support.processes import refusal, sale_json, started, wait_for_line, wait_until
 
+pytestmark = pytest.mark.realtime
+
 
 class Testbed(ExitStack):
     __test__ = False

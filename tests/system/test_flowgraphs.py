@@ -13,6 +13,8 @@ from sale_cli.install.companion import examples
 from tests.support.processes import ROOT, SALE, refusal, wait_for_line
 from tests.support.radios.air import FREQ, ISOLATED, USRP_ARGS, gain_flags, working_gains
 
+pytestmark = pytest.mark.realtime
+
 HELLO = b"hello"
 PRINTED_HELLO = HELLO.hex(" ")
 

@@ -15,6 +15,8 @@ from sale_mac.packet import BROADCAST
 from tests.support.processes import ROOT, SALE, wait_until
 from tests.support.testbed import Host, pair_in
 
+pytestmark = pytest.mark.realtime
+
 UDP_SEND = """
 import socket, sys
 udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)

@@ -14,6 +14,8 @@ from scripts.mesh.__main__ import show_loss_of_relay
 from scripts.mesh.network import Reply, running_mesh
 from tests.support.processes import PATIENCE_S, ROOT, wait_for_line, wait_until
 
+pytestmark = pytest.mark.realtime
+
 
 def processes_with(folder):
     """Those that have the demo's TMPDIR, whoever their parent now is."""

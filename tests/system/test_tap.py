@@ -14,6 +14,8 @@ from sale_mac.errors import InputError
 from tests.support.processes import SALE, wait_for_line, wait_until
 from tests.support.testbed import Host, pair_in
 
+pytestmark = pytest.mark.realtime
+
 LINK_LOCAL_OF_2 = "fe80::53:41ff:fe4c:2"
 RAW_SOCKET = """
 import socket

@@ -3,8 +3,8 @@
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 
-import psutil
 import pytest
 
 from tests.support.radios.usrp_profiles import PROFILES
@@ -70,7 +70,11 @@ def test_with_short_slots_the_python_blocks_share_a_core(air):
     flags = ["--slot-time", 0.0009, "--packet-bytes", 100, "--lead-time", 0.25]
     node = air.start_node(1, "usrp", *flags)
     air.wait_until(node.bursts)
-    threads = psutil.Process(node.process.pid).threads()
-    cores = [os.sched_getaffinity(thread.id) for thread in threads]
+    cores = {
+        (task / "comm").read_text().rstrip("0123456789\n"): os.sched_getaffinity(int(task.name))
+        for task in Path(f"/proc/{node.process.pid}/task").iterdir()
+    }
     allowed = sorted(os.sched_getaffinity(0))
-    assert cores.count({allowed[1 % len(allowed)]}) >= 5
+    for block in ("sale_mac", "slot_timer", "burst_transmitt", "usrp_radio"):
+        assert cores[block] == {allowed[1 % len(allowed)]}
+    assert cores["burst_receiver"] == cores["usrp_source"] == set(allowed)

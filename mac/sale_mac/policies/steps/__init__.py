@@ -8,6 +8,7 @@ hidden               `HiddenSenders`: a ceiling on the MAP, to make room for the
 capture, edge_links  `Capture`, `EdgeLinks`: overlaps that are survived, and links that come and go
 air                  `Air`: runs those, and says whether the air is a graph
 election             `Election`: the node's `Standing`, as leader or follower
+transitions          the table of its changes of role
 rim                  `radio_intensity`: how crowded the node is
 controller           `Controller`: the next MAP
 """

@@ -2,11 +2,10 @@
 
 A node's rank is (declaring, degree, lower ID), all of which its header shows. A *superior* is a
 neighbour that it may follow, and always outranks it. Each frame, `Election` works out which events
-have happened, and `_TRANSITIONS` says where they lead.
+have happened, and `transitions.py` says where they lead.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from enum import StrEnum, auto
 from typing import NamedTuple, Protocol
 
 from sale_mac.header import MAX_DEGREE_FIELD
@@ -14,6 +13,7 @@ from sale_mac.policies.interface import MAX_MAP, FrameReport, Role
 from sale_mac.policies.steps.air import Air
 from sale_mac.policies.steps.discovery import Discovery
 from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
+from sale_mac.policies.steps.transitions import DECLARED, ROLES, TRANSITIONS, Event, State
 from sale_mac.settings import SET_POINT
 
 # RIMs, as multiples of the set point.
@@ -31,66 +31,6 @@ _RETURN_TO_ELECTED = 1.01
 # On rough air, a degree, a MAP or a RIM must be off by this factor to change anything.
 _ROUGH_MARGIN = 1.25
 _ROUGH_DEGREES = 2
-
-
-class _State(StrEnum):
-    """Where a node stands. One that has declared says so in its header, and outranks the rest."""
-
-    DISCOVERING = auto()
-    LEADING = auto()
-    FOLLOWING = auto()
-    DECLARED_LEADING = auto()
-    DECLARED_FOLLOWING = auto()
-
-
-class _Event(StrEnum):
-    """What a frame can bring."""
-
-    JAMMED = auto()
-    DISCOVERED = auto()
-    RESHAPED = auto()
-    """A neighbour came, went or changed its degree."""
-    UNRIVALLED = auto()
-    """There is no superior."""
-    OUTRANKED = auto()
-    """There is a superior, and its MAP will do."""
-    OVERLOADED = auto()
-    """There is a superior, but its MAP keeps this node's RIM too high."""
-
-
-# An event that a state does not list leaves it as it is.
-_TRANSITIONS = {
-    _State.DISCOVERING: {_Event.DISCOVERED: _State.LEADING},
-    _State.LEADING: {
-        _Event.OUTRANKED: _State.FOLLOWING,
-        _Event.OVERLOADED: _State.DECLARED_LEADING,
-        _Event.JAMMED: _State.DISCOVERING,
-    },
-    _State.FOLLOWING: {
-        _Event.UNRIVALLED: _State.LEADING,
-        _Event.OVERLOADED: _State.DECLARED_LEADING,
-        _Event.JAMMED: _State.DISCOVERING,
-    },
-    _State.DECLARED_LEADING: {
-        _Event.OUTRANKED: _State.DECLARED_FOLLOWING,
-        _Event.RESHAPED: _State.LEADING,
-        _Event.JAMMED: _State.DISCOVERING,
-    },
-    _State.DECLARED_FOLLOWING: {
-        _Event.UNRIVALLED: _State.DECLARED_LEADING,
-        _Event.OVERLOADED: _State.DECLARED_LEADING,
-        _Event.RESHAPED: _State.FOLLOWING,
-        _Event.JAMMED: _State.DISCOVERING,
-    },
-}
-_ROLES = {
-    _State.DISCOVERING: Role.DISCOVERING,
-    _State.LEADING: Role.LEADER,
-    _State.FOLLOWING: Role.FOLLOWER,
-    _State.DECLARED_LEADING: Role.LEADER,
-    _State.DECLARED_FOLLOWING: Role.FOLLOWER,
-}
-_DECLARED = frozenset({_State.DECLARED_LEADING, _State.DECLARED_FOLLOWING})
 
 
 class Standing(NamedTuple):
@@ -136,7 +76,7 @@ class Election:
         self.discovery = Discovery(self.table)
         self._air = Air(self.table, self.discovery)
         self._held_degree = 0
-        self._enter(_State.DISCOVERING)
+        self._enter(State.DISCOVERING)
         self._overloaded_frames = 0
         self._frames_over_set_point = 0
         self._parent: Neighbour | None = None
@@ -156,7 +96,7 @@ class Election:
         parent: int | None = None
         target: float | None = None
         if discovering:
-            self._fire(_Event.JAMMED)
+            self._fire(Event.JAMMED)
             target, claim = discovery.access_probability, discovery.claimed_degree
         else:
             self._elect(table, report, was_discovering)
@@ -183,7 +123,7 @@ class Election:
             self._hold_degree(len(table.neighbours))
             reshaped = self._held_degree != held
         if reshaped or was_discovering:
-            self._fire(_Event.DISCOVERED if was_discovering else _Event.RESHAPED)
+            self._fire(Event.DISCOVERED if was_discovering else Event.RESHAPED)
             self._overloaded_frames = 0
             self._find_superiors(table)
         elif table.reshaped or table.redeclared or (self._air.rough and self._air.reviewed):
@@ -202,12 +142,12 @@ class Election:
         elif not held or abs(degree - held) > max(_ROUGH_DEGREES, held * (_ROUGH_MARGIN - 1)):
             self._held_degree = degree
 
-    def _fire(self, event: _Event) -> None:
-        if state := _TRANSITIONS[self._state].get(event):
+    def _fire(self, event: Event) -> None:
+        if state := TRANSITIONS[self._state].get(event):
             self._enter(state)
 
-    def _enter(self, state: _State) -> None:
-        self._state, self._role, self._declaring = state, _ROLES[state], state in _DECLARED
+    def _enter(self, state: State) -> None:
+        self._state, self._role, self._declaring = state, ROLES[state], state in DECLARED
 
     def _find_superiors(self, table: Contenders) -> None:
         """List the neighbours that this node may follow."""
@@ -251,11 +191,11 @@ class Election:
             return parent
         return neediest
 
-    def _judge(self, superior: Neighbour | None, report: FrameReport) -> _Event:
+    def _judge(self, superior: Neighbour | None, report: FrameReport) -> Event:
         """Whether there is a superior, and whether following it would overload this node."""
         if superior is None:
             self._overloaded_frames = 0
-            return _Event.UNRIVALLED
+            return Event.UNRIVALLED
         offered_map, own_map = (
             superior.header.access_probability,
             report.decision.access_probability,
@@ -263,7 +203,7 @@ class Election:
         load = report.decision.rim / self.set_point
         if self._declaring and self._parent is None:
             relieved = load <= _RELIEVED and offered_map <= own_map * _SAME_MAP
-            return _Event.OUTRANKED if relieved else _Event.OVERLOADED
+            return Event.OUTRANKED if relieved else Event.OVERLOADED
 
         if self._air.rough:
             load /= _ROUGH_MARGIN
@@ -276,9 +216,9 @@ class Election:
             # Only frames that show the parent doing nothing about the overload count.
             self._overloaded_frames += 1
         if self._overloaded_frames < _OVERLOADED_FRAMES:
-            return _Event.OUTRANKED
+            return Event.OUTRANKED
         self._overloaded_frames = 0
-        return _Event.OVERLOADED
+        return Event.OVERLOADED
 
 
 def _seniority(neighbour: Neighbour) -> tuple[int, int]:

@@ -69,9 +69,9 @@ def test_memory_is_flat_at_a_hundred_times_capacity():
         for number in range(370):  # the link carries 3.7 of these in a frame
             air.nodes[1].offer(2, number.to_bytes(1500))
         air.step()
-        if frame % 20 == 19:
-            sizes.append(footprint(air.nodes[1]) + footprint(air.nodes[2]))
-    assert max(sizes) < 1.2 * min(sizes)
+        sizes.append(footprint(air.nodes[1]) + footprint(air.nodes[2]))
+    # The windows fill and empty as losses are mended, so it is their peak that must not grow.
+    assert max(sizes[100:]) < 1.05 * max(sizes[:100])
     assert air.count(1, "dropped_queue_full") > 0.98 * air.count(1, "offered")
     assert air.count(2, "delivered") > 500
 

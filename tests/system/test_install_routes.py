@@ -88,7 +88,9 @@ def check_works(shell, python, prefix):
     blocks = prefix / "share/gnuradio/grc/blocks"
     assert f"export GRC_BLOCKS_PATH={blocks}" in shell(prefix / "bin/sale", "doctor")
     shell.environment["GRC_BLOCKS_PATH"] = str(blocks)
-    assert f"found in {blocks}" in shell(prefix / "bin/sale", "doctor")
+    advice = shell(prefix / "bin/sale", "doctor")
+    assert f"found in {blocks}" in advice
+    assert "ok      numba" in advice
     example = prefix / "share/gnuradio/examples/sale/zmq_node.grc"
     shell(python, shutil.which("grcc"), "-o", shell.home, example)
     [generated] = shell.home.glob("*.py")

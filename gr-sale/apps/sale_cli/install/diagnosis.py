@@ -45,7 +45,7 @@ def diagnose() -> list[Finding]:
     runtime = check_runtime()
     findings = [runtime, _check_libraries()]
     if runtime.status == "ok":
-        findings += [_check_block_definitions(), _check_companion_python()]
+        findings += [_check_numba(), _check_block_definitions(), _check_companion_python()]
     return findings
 
 
@@ -111,6 +111,14 @@ def _check_libraries() -> Finding:
         return Finding("ok", "Libraries", ", ".join(_LIBRARIES.values()))
     fix = f"mend any fault above, then: {_pip_install(*broken)}"
     return Finding("error", "Libraries", f"cannot import {', '.join(broken)}", fix)
+
+
+def _check_numba() -> Finding:
+    attempt = _try(sys.executable, "import numba; print(numba.__version__)")
+    if attempt.worked:
+        return Finding("ok", "numba", attempt.output)
+    detail = "it does not load, so nothing can receive samples"
+    return Finding("warning", "numba", detail, f"{_pip_install('numba')}, or apt's python3-numba")
 
 
 def _check_block_definitions() -> Finding:

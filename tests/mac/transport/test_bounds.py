@@ -65,7 +65,7 @@ def test_bad_bodies_are_counted():
 def test_memory_is_flat_at_a_hundred_times_capacity():
     air = Air([1, 2], batch=100)
     sizes = []
-    for frame in range(200):
+    for _ in range(200):
         for number in range(370):  # the link carries 3.7 of these in a frame
             air.nodes[1].offer(2, number.to_bytes(1500))
         air.step()

@@ -4,7 +4,8 @@ The node leads a pair at the steady state, so it sends in half of the slots, and
 and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if an
 overflow loses its samples. The baseline is the burst's own time on the air. The peer shares the
 machine, so it only sends. The node's CPU time includes that of the driver's threads, which is
-mostly the stand-in making up what the radio hears.
+mostly the stand-in making up what the radio hears. On a virtual machine, `stolen` is the time for
+which the host ran something else.
 
 With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
 """
@@ -51,7 +52,9 @@ def measure(air, seconds, slot_s, samp_rate, *flags):
     node = air.start_node(1, "usrp", *flags, hears=[2], ppm=2)
     air.wait_until(lambda: node.latest["frame"] >= 40)
     before, used_s, began_s = node.latest, cpu_s(node), time.monotonic()
+    stolen_s = psutil.cpu_times().steal
     time.sleep(seconds)
+    stolen_s = psutil.cpu_times().steal - stolen_s
     after, used_s = node.latest, cpu_s(node) - used_s
 
     def count(*names):
@@ -71,6 +74,7 @@ def measure(air, seconds, slot_s, samp_rate, *flags):
         f"{count('packets_sent') / slots:.3f}",
         f"{count('packets_heard') / slots:.3f}",
         *(f"{share:.0%}" for share in used_s / seconds),
+        f"{stolen_s / seconds:.1%}",
     ]
 
 
@@ -86,10 +90,8 @@ def main():
                 Air(stand_ins, Path(folder)) as air,
             ):
                 rows.append(measure(air, *case))
-    headings = (
-        "slot (ms),Msps,burst (ms),seconds,slots,missed,overflows,sent,heard,CPU,driver,receiver"
-    )
-    print_table(headings.split(","), rows)
+    headings = "slot (ms),Msps,burst (ms),seconds,slots,missed,overflows,sent,heard"
+    print_table([*headings.split(","), "CPU", "driver", "receiver", "stolen"], rows)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,8 @@ def check_works(shell, python, prefix):
     shell.environment["GRC_BLOCKS_PATH"] = str(blocks)
     advice = shell(prefix / "bin/sale", "doctor")
     assert f"found in {blocks}" in advice
-    assert "ok      numba" in advice
+    numba = "import importlib.util as u; print('ok' if u.find_spec('numba') else 'warning')"
+    assert f"{shell(python, '-c', numba).strip():8}numba" in advice
     example = prefix / "share/gnuradio/examples/sale/zmq_node.grc"
     shell(python, shutil.which("grcc"), "-o", shell.home, example)
     [generated] = shell.home.glob("*.py")

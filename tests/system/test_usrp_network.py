@@ -51,6 +51,13 @@ def believes_itself_in_step(frame):
     return frame["sync"] == "locked" and abs(frame["sync_error_s"]) < GUARD_S / 4
 
 
+def wait_for_step(air, nodes):
+    """Until all believe that they are in step, and the bursts planned before have left."""
+    air.wait_until(lambda: all(believes_itself_in_step(node.latest) for node in nodes))
+    frame = nodes[0].latest["frame"] + math.ceil(LEAD_S / SLOT_S / ROOMY["frame_slots"]) + 1
+    air.wait_until(lambda: nodes[0].latest["frame"] >= frame)
+
+
 def stay_in_step(air, nodes, bursts=100):
     """Whether each of the next bursts is on the grid of the one before it, whoever sent that."""
     since_s = time.monotonic()
@@ -106,6 +113,7 @@ def test_on_demand_an_idle_pair_keeps_in_step_and_wakes_for_a_flow(air):
     air.wait_until(
         lambda: all((n.latest["role"], n.latest["degree"]) == ("passive", 1) for n in nodes)
     )
+    wait_for_step(air, nodes)
     assert stay_in_step(air, nodes, bursts=30)
     assert all(node.latest["map"] < 0.1 for node in nodes)
     payloads = [bytes([count]) * 200 for count in range(150)]
@@ -147,10 +155,7 @@ def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
     for seconds in (0.0313, -0.0313, 3600.0007, -1800.0007, 0.0006):
         survives(lambda: jump(seconds))  # noqa: B023
 
-    # Once both nodes believe that they are in step, and the bursts planned before have left.
-    air.wait_until(lambda: all(believes_itself_in_step(node.latest) for node in nodes))
-    frame = one.latest["frame"] + math.ceil(LEAD_S / SLOT_S / ROOMY["frame_slots"]) + 1
-    air.wait_until(lambda: one.latest["frame"] >= frame)
+    wait_for_step(air, nodes)
     assert stay_in_step(air, nodes)
     assert two.said("payload") == sent
     assert np.diff([slot for slot, _ in one.said("planned")]).min() > 0

@@ -110,12 +110,16 @@ def test_on_demand_an_idle_pair_keeps_in_step_and_wakes_for_a_flow(air):
         air.start_station(pair | {"address": address}, hears=[1, 2], ppm=ppm)
         for address, ppm in ((1, -20), (2, 20))
     ]
-    air.wait_until(
-        lambda: all((n.latest["role"], n.latest["degree"]) == ("passive", 1) for n in nodes)
-    )
+
+    def both_idle():
+        """For long enough that neither is between two rounds of discovery."""
+        states = [(f["role"], f["degree"], f["map"] < 0.1) for n in nodes for f in n.frames[-8:]]
+        return states == [("passive", 1, True)] * 16
+
+    air.wait_until(both_idle)
     wait_for_step(air, nodes)
     assert stay_in_step(air, nodes, bursts=30)
-    assert all(node.latest["map"] < 0.1 for node in nodes)
+    assert both_idle()
     payloads = [bytes([count]) * 200 for count in range(150)]
     for payload in payloads:
         one.offer(payload, 2)

@@ -13,11 +13,12 @@ from gnuradio import gr, sale
 from tests.support.radios.bare_radio import Console, SlowSink, say
 
 radio = sale.{kind}_radio(**{options})
-flowgraph, console = gr.top_block(), Console()
-flowgraph.connect(radio, SlowSink())
+flowgraph, console, sink = gr.top_block(), Console(), SlowSink()
+flowgraph.connect(radio, sink)
 flowgraph.msg_connect(console, "out", radio, "tx")
 flowgraph.msg_connect(radio, "status", console, "status")
 flowgraph.start()
+sink.has_flowed.wait()  # Until then it spins, and keeps the interpreter lock from the radio.
 console.send([(0.6 + 0.3 * index, 1000) for index in range(4)])
 for step in range(60, -1, -1):
     assert radio.set_freq({freq} + 1e5 * step)

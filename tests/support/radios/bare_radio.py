@@ -29,6 +29,7 @@ def say(**fields):
 class SlowSink(gr.sync_block):
     def __init__(self):
         super().__init__("slow_sink", [np.complex64], None)
+        self.has_flowed = threading.Event()
 
     def start(self):
         self._flowing = False
@@ -40,6 +41,7 @@ class SlowSink(gr.sync_block):
                 say(origin=air.read_time(tag.value) / 1e9 - tag.offset / SAMP_RATE)
         if not self._flowing and len(input_items[0]) >= BACKLOG_SAMPLES:
             self._flowing = True
+            self.has_flowed.set()
             say(backlog=len(input_items[0]))
         return len(input_items[0]) if self._flowing else 0
 

@@ -15,8 +15,12 @@ PATIENCE_S = 120
 
 Process = subprocess.Popen[str]
 
-# Even if this process is killed outright, what it started must not run on.
-_DIE_WITH_PARENT = ["setpriv", "--pdeathsig=KILL"]
+
+def tied_to(parent: int) -> list[str]:
+    """Words that make a command die with the process that starts it, even on SIGKILL."""
+    # The kernel sends no signal for a parent that died before it was asked to.
+    unless_orphaned = f'[ "$PPID" = {parent} ] && exec "$@"'
+    return ["setpriv", "--pdeathsig=KILL", "sh", "-c", unless_orphaned, "sh"]
 
 
 class Host:
@@ -42,7 +46,7 @@ class Host:
 
     def start(self, *command: object, **options: Any) -> Process:
         """`options` are those of `Popen`. Standard output is a pipe unless they say otherwise."""
-        return self._start([*self._enter, *_DIE_WITH_PARENT, *map(str, command)], **options)
+        return self._start([*self._enter, *tied_to(os.getpid()), *map(str, command)], **options)
 
     def run(self, *command: object, check: bool = True) -> subprocess.CompletedProcess[str]:
         words = list(map(str, command))

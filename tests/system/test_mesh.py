@@ -11,6 +11,7 @@ import pytest
 
 from sale_mac.errors import SaleError
 from scripts.mesh.__main__ import show_loss_of_relay
+from scripts.mesh.host import tied_to
 from scripts.mesh.network import Reply, running_mesh
 from tests.support.processes import PATIENCE_S, ROOT, wait_for_line, wait_until
 
@@ -71,6 +72,13 @@ def test_no_process_outlives_a_demo_that_is_stopped(folder, send, number):
     wait_until(lambda: not processes_with(folder))
     if number != signal.SIGKILL:
         assert (status, list(folder.iterdir())) == (128 + number, [])
+
+
+def test_a_command_does_not_start_if_its_parent_died_first():
+    def said(parent):
+        return subprocess.run([*tied_to(parent), "echo", "$alive"], capture_output=True).stdout
+
+    assert (said(os.getpid()), said(os.getppid())) == (b"$alive\n", b"")
 
 
 def test_a_process_that_fails_is_named_with_its_last_words():

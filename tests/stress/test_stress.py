@@ -8,9 +8,11 @@ from tests.stress.scenarios import make_scenario
 
 CREEPING_RIM = 1665
 """A follower's RIM nears 2.02 so slowly that a fixed threshold is crossed after 60 frames."""
+FLAPPING_NEIGHBOURS = 345
+"""Nodes arrive, leave, return and leave again, and so are heard as seldom as an edge link."""
 
 
-@pytest.mark.parametrize("seed", [*range(30), CREEPING_RIM])
+@pytest.mark.parametrize("seed", [*range(30), CREEPING_RIM, FLAPPING_NEIGHBOURS])
 def test_the_network_heals(seed):
     assert judge(make_scenario(seed)).problem is None
 

@@ -10,8 +10,10 @@ from sale_mac.settings import PolicySettings
 class Sale:
     """The paper's policy, with the remedies that docs/protocol.md lists."""
 
+    _election_kind = Election
+
     def __init__(self, address: int, settings: PolicySettings) -> None:
-        self._election = Election(address, settings.set_point)
+        self._election = self._election_kind(address, settings.set_point)
         self._controller = Controller(settings.set_point, settings.gain_scale)
 
     def retune(self, settings: PolicySettings) -> None:

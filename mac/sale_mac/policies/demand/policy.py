@@ -7,7 +7,7 @@ from sale_mac.policies.demand.contenders import ContenderElection
 from sale_mac.policies.demand.passive import Passive
 from sale_mac.policies.demand.referee import must_referee
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport, Role
-from sale_mac.policies.steps.controller import Controller
+from sale_mac.policies.sale import Sale
 from sale_mac.policies.steps.election import Standing
 from sale_mac.policies.steps.rim import radio_intensity
 from sale_mac.settings import PolicySettings
@@ -20,23 +20,19 @@ _NEAR = 0.1
 _PACKETS_TO_BE_HEARD = 8
 
 
-class SaleDemand:
+class SaleDemand(Sale):
     """Runs SALE while the node contends, and otherwise sends little but what it has to."""
 
+    _election_kind = ContenderElection
+    _election: ContenderElection
+
     def __init__(self, address: int, settings: PolicySettings) -> None:
-        self._settings = settings
-        self._election = ContenderElection(address, settings.set_point)
-        self._controller = Controller(settings.set_point, settings.gain_scale)
+        super().__init__(address, settings)
         self._passive = Passive(self._election.table)
         self._appetite = Appetite()
         self._announcer = Announcer(self._election.table)
         self._contending = True
         self._sent_since_growth = _PACKETS_TO_BE_HEARD
-
-    def retune(self, settings: PolicySettings) -> None:
-        self._settings = settings
-        self._election.set_point = self._controller.set_point = settings.set_point
-        self._controller.gain_scale = settings.gain_scale
 
     def update(self, report: FrameReport) -> Decision:
         standing = self._election.update(report)
@@ -58,7 +54,7 @@ class SaleDemand:
         if leap := self._leap(standing, decision, share) if was_contending else share:
             decision = decision._replace(access_probability=quantise(leap))
             # The leap changes the error, which the proportional term would answer by undoing it.
-            self._controller = Controller(self._settings.set_point, self._settings.gain_scale)
+            self._controller.reset()
         # A degree of 0 would mark the node as passive.
         decision = decision._replace(degree=degree, claimed_degree=max(decision.degree, 1))
         return self._announcer.update(decision)
@@ -78,7 +74,7 @@ class SaleDemand:
 
     def _share(self, degree: float, standing: Standing) -> float:
         """The MAP at which a node of this degree is at the set point, if all have the same."""
-        rim = self._settings.set_point / standing.weight
+        rim = self._controller.set_point / standing.weight
         return max(min(rim / (2 * degree + rim), standing.ceiling, MAX_MAP), MIN_MAP)
 
     def _leap(self, standing: Standing, decision: Decision, share: float) -> float | None:
@@ -86,7 +82,7 @@ class SaleDemand:
         if standing.role is not Role.LEADER:
             return None
         even = self._share(len(standing.neighbour_maps), standing)
-        load = decision.rim / self._settings.set_point
+        load = decision.rim / self._controller.set_point
         if load > 1 + _NEAR and decision.access_probability > even:
             return even
         # While contenders keep appearing, there are probably more that have not been heard yet.

@@ -13,6 +13,8 @@ _LEAST_WEIGHT = 0.4
 _MOST_MASKING = 3
 _KEPT_PER_REVIEW = 0.9
 _STANDARD_ERRORS = 2
+# Every node tries in every review, so two would often be passed by chance on a graph.
+_FIRST_STANDARD_ERRORS = 4.5
 # The weight moves in steps, so that the MAPs can rest.
 _LEAST_STEP = 1.12
 _FIRST_STEP = 1.2
@@ -60,7 +62,10 @@ class Capture:
         """Choose the weight anew, and let the frames so far count for less."""
         if self._due < _LEAST_DUE:
             return
-        spared = math.log((self._received + 1) / self._due) - _STANDARD_ERRORS / self._due**0.5
+        surplus, error = math.log((self._received + 1) / self._due), self._due**-0.5
+        spared = surplus - _STANDARD_ERRORS * error
+        if self.weight == 1 and surplus < _FIRST_STANDARD_ERRORS * error:
+            spared = 0.0
         measured = min(max(1 - spared * self._due / self._load, _LEAST_WEIGHT), 1.0)
         step = _FIRST_STEP if self.weight == 1 else _LEAST_STEP
         if measured == 1 or not self.weight / step < measured < self.weight * step:

@@ -20,27 +20,40 @@ class Controller:
     def __init__(self, set_point: float = SET_POINT, gain_scale: float = 1.0) -> None:
         self.set_point = set_point
         self.gain_scale = gain_scale
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the last error, so that the next step has no proportional term."""
         self._error: float | None = None
         self._remainder = 0.0
 
     def update(self, standing: Standing, rim: float) -> Decision:
-        role, parent, declaring, own_map, maps, target, claim, busy, ceiling, weight = standing
-        degree = len(maps)
-        rim *= weight
+        own_map, target = standing.own_map, standing.target_map
+        degree = len(standing.neighbour_maps)
+        rim *= standing.weight
         # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
         # rebound from one absurd header is too.
         previous_error = self._error
         self._error = self.set_point - rim if rim < 2 * self.set_point else -self.set_point
         if target is None:
             target = self._steer(own_map, degree, self._error, previous_error)
-        if target > ceiling:
-            target = ceiling
+        if target > standing.ceiling:
+            target = standing.ceiling
         if target != own_map:
-            if role != Role.DISCOVERING:
+            if standing.role != Role.DISCOVERING:
                 # One wrong header is then worth a factor of two for a frame, and no more.
                 target = min(max(target, own_map / 2), own_map * 2)
             target = quantise(min(max(target, MIN_MAP), MAX_MAP))
-        return Decision(target, degree, parent, declaring, rim, role, claim, busy)
+        return Decision(
+            target,
+            degree,
+            standing.parent,
+            standing.declaring,
+            rim,
+            standing.role,
+            standing.claimed_degree,
+            standing.busy_band,
+        )
 
     def _steer(self, own_map: float, degree: int, error: float, previous: float | None) -> float:
         if not degree:

@@ -58,14 +58,18 @@ class EdgeLinks:
                 continue
             alone_in_a_frame = idle / frames * its_map / (1 - its_map)
             record.heard += heard
-            record.due -= frames * math.expm1(-_FAIR_DELIVERY * alone_in_a_frame)
+            due_in_a_frame = -math.expm1(-_FAIR_DELIVERY * alone_in_a_frame)
+            record.due += frames * due_in_a_frame
             if record.due > _MOST_DUE:
                 record.heard, record.due = record.heard / 2, record.due / 2
             if record.heard >= _ENOUGH_HEARD and record.heard >= _STEADY_QUALITY * record.due:
                 self.steady.add(address)
-            # A source that is not heard at all may just have left.
-            if heard and record.due > _ENOUGH_DUE and record.heard < _EDGE_QUALITY * record.due:
-                found = True
+            # The source may have left, so a silence is no evidence until it has ended. And one that
+            # is now heard well was merely away.
+            unended = self._table.silent_frames(neighbour) * due_in_a_frame
+            if 0 < heard < _STEADY_QUALITY * (frames * due_in_a_frame - unended):
+                due = record.due - unended
+                found |= due > _ENOUGH_DUE and record.heard < _EDGE_QUALITY * due
         if neighbours := self._table.neighbours:
             self.delivery = sum(map(self._delivery, neighbours)) / len(neighbours)
         if len(self._records) > 2 * MAX_ENTRIES:

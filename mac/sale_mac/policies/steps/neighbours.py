@@ -98,6 +98,9 @@ class NeighbourTable:
     def maps(self) -> Sequence[float]:
         return self._maps
 
+    def silent_frames(self, neighbour: Neighbour) -> int:
+        return self._frame - neighbour.last_frame
+
     def expected_idle_slots(self, report: FrameReport, most_masking: float) -> float:
         """How many of a frame's slots would have been idle, had only known neighbours sent.
 

@@ -54,7 +54,7 @@ def given(argument):
 def measure(site, seed, fading_db):
     graph, options = site(np.random.default_rng(100 + seed))
     options = options | {"seed": seed, "fading_db": fading_db}
-    _, best = sites.best_fixed(graph, **options)
+    _, best = sites.best_fixed(graph, FRAMES, **options)
     summary, maps, changes = sites.run_sale(graph, FRAMES, **options)
     swing = np.median(maps.std(axis=0) / maps.mean(axis=0))
     return summary["link_throughput"] / best, changes, swing

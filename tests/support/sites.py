@@ -13,6 +13,9 @@ from sale_sim.engine.sinr_channel import open_channel
 from sale_sim.topology import with_addresses
 from sale_sim.topology.links import DECODABLE_SNR_DB, DEFAULT_NOISE_DBM, Link, is_decodable
 
+_SEARCH_STEP = 3
+"""The best fixed MAP is sought on every third frame."""
+
 
 def table(snrs_db):
     """A topology from the Es/N0 of each (source, target)."""
@@ -79,28 +82,35 @@ def write_wifi(rng, path, slots=20_000):
     return str(path)
 
 
-def best_fixed(graph, slots=4000, **options):
-    """The one MAP for all that gives the highest link throughput, and that throughput."""
+def best_fixed(graph, frames=300, **options):
+    """The one MAP for all that gives the highest link throughput, and that throughput.
+
+    It is scored on the same slots as a run of so many frames, since a noise trace may change.
+    """
     settings = RunSettings(air="sinr", **options)
-    world = make_world(graph, settings)
+    world, slots = make_world(graph, settings), settings.frame_slots
     world.advance()
     channel = open_channel(world, world.addresses, slots, settings.seed)
     draws, linked = SlotDraws(settings.seed, world.addresses), world.usable_links > 0
+    first_slots = range(frames // 2 * slots, frames * slots, slots)
 
-    def carried(access_probability):
-        sending = draws.sending(0, slots, [access_probability] * len(graph))
-        received = world.links.by_sender(channel.resolve(world.links, 0, sending).links)
-        return overall(received[linked] / world.usable_links[linked] / slots)["link_throughput"]
+    def carried(access_probability, first_slots):
+        received = 0
+        for first in first_slots:
+            sending = draws.sending(first, slots, [access_probability] * len(graph))
+            received += world.links.by_sender(channel.resolve(world.links, first, sending).links)
+        shares = received[linked] / world.usable_links[linked] / (slots * len(first_slots))
+        return overall(shares)["link_throughput"]
 
     # The throughput has one peak, so the search climbs until it has passed it.
     best = (0.0, 0.0)
     for access_probability in 0.5 / 2 ** np.arange(7, -0.1, -1 / 3):
         if access_probability * len(graph) < 0.5:
             continue
-        if (throughput := carried(access_probability)) < 0.97 * best[1]:
+        if (throughput := carried(access_probability, first_slots[::_SEARCH_STEP])) < 0.9 * best[0]:
             break
-        best = max(best, (float(access_probability), throughput), key=lambda each: each[1])
-    return best
+        best = max(best, (throughput, float(access_probability)))
+    return best[1], carried(best[1], first_slots)
 
 
 def run_sale(graph, frames=400, **options):

@@ -11,7 +11,7 @@ def share_of_best(graph, frames=240, **options):
     summary, maps, changes = sites.run_sale(graph, frames, **options)
     assert np.median(maps.std(axis=0) / maps.mean(axis=0)) < 0.2
     assert changes < 1
-    return summary["link_throughput"] / sites.best_fixed(graph, 3000, **options)[1]
+    return summary["link_throughput"] / sites.best_fixed(graph, frames, **options)[1]
 
 
 def test_room_is_made_for_senders_that_cannot_be_decoded():

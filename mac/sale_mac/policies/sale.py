@@ -10,7 +10,7 @@ from sale_mac.settings import PolicySettings
 class Sale:
     """The paper's policy, with the remedies that docs/protocol.md lists."""
 
-    _election_kind = Election
+    _election_kind: type[Election] = Election
 
     def __init__(self, address: int, settings: PolicySettings) -> None:
         self._election = self._election_kind(address, settings.set_point)

@@ -1,10 +1,12 @@
 """What a node has found out about air that is not the paper's graph."""
 
+from collections.abc import Sequence
+
 from sale_mac.policies.interface import FrameReport
 from sale_mac.policies.steps.capture import Capture
 from sale_mac.policies.steps.discovery import Discovery
 from sale_mac.policies.steps.edge_links import EdgeLinks
-from sale_mac.policies.steps.hidden import HiddenSenders
+from sale_mac.policies.steps.hidden import CROWDED_CEILING, HiddenSenders
 from sale_mac.policies.steps.neighbours import NeighbourTable
 
 _FRAMES_IN_A_REVIEW = 10
@@ -18,6 +20,7 @@ _LEAST_WEIGHT = 0.3
 _LEAST_STEP = 1.15
 # Shares of the packets due that arrive.
 _HARMLESS, _FAIR, _POOR = 0.75, 0.6, 0.4
+_MOST_OVER_A_NEIGHBOUR = 2
 
 
 class Air:
@@ -50,6 +53,16 @@ class Air:
         if self.reviewed:
             self._review()
             self._frames = self._idle = 0
+
+    def ceiling(self, neighbour_maps: Sequence[float]) -> float:
+        """The highest MAP that leaves room for the senders that cannot be decoded.
+
+        Those that have given way are hard to sense, but a neighbour's low MAP tells of them.
+        """
+        if not (self.rough and neighbour_maps) or self._discovery.active:
+            return self.hidden.ceiling
+        beside_lowest = max(_MOST_OVER_A_NEIGHBOUR * min(neighbour_maps), CROWDED_CEILING)
+        return min(self.hidden.ceiling, beside_lowest)
 
     def _review(self) -> None:
         self._capture.review()

@@ -104,16 +104,17 @@ class Election:
                 parent, target = self._parent.address, self._parent.header.access_probability
             claim = self._held_degree
         own_map, busy = report.decision.access_probability, discovery.jam.free_share < 1
+        maps = table.maps()
         return Standing(
             self._role,
             parent,
             self._declaring,
             own_map,
-            table.maps(),
+            maps,
             target,
             claim,
             busy,
-            air.hidden.ceiling,
+            air.ceiling(maps),
             air.weight,
         )
 

@@ -39,6 +39,10 @@ def ceiling_for(load: float) -> float:
     return 1 / (1 / MAX_MAP + load / _ASSUMED_MAP)
 
 
+CROWDED_CEILING = ceiling_for(_HEAVY_LOAD)
+"""Nothing but a node's own evidence of senders of ours takes its ceiling lower."""
+
+
 class HiddenSenders:
     """Sets a ceiling on the MAP while senders that cannot be decoded fill slots."""
 

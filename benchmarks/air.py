@@ -40,6 +40,7 @@ def generated(folder):
         "dense room": lambda rng: (sites.dense_room(rng), {}),
         "corridor": lambda rng: (sites.corridor(rng), {}),
         "clusters": lambda rng: (sites.clusters(rng), {}),
+        "bench": lambda rng: (sites.bench(rng), {}),
     }
 
 

@@ -66,6 +66,12 @@ def clusters(rng):
     return surveyed(rng, centres + rng.normal(0, 1.5, centres.shape), 9, 2.5, 3)
 
 
+def bench(rng):
+    """Six to fifteen nodes, with links of every quality."""
+    points = rng.uniform(0, 20, (rng.integers(6, 16), 2))
+    return surveyed(rng, points, rng.uniform(6, 16), rng.uniform(2.2, 3.2), 4)
+
+
 def pairs(count, within_db, between_db):
     """Pairs that all sense each other."""
     nodes = range(2 * count)

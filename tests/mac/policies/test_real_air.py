@@ -1,7 +1,10 @@
+import itertools
+
 import numpy as np
 import pytest
 
 from sale_mac.policies.steps.origin import Origin
+from sale_mac.policies.steps.tenure import Tenure
 from sale_sim import simulate
 from sale_sim.topology import random_graph
 from tests.support import sites
@@ -40,6 +43,30 @@ def test_wifi_is_not_taken_for_senders_of_ours(tmp_path, link_db):
     (tmp_path / "noise").write_text("-100\n-86\n-86\n-86\n")
     _, maps, _ = sites.run_sale(sites.pairs(1, link_db, 0), 200, noise_trace=tmp_path / "noise")
     assert maps.mean() > 0.45
+
+
+def test_room_is_made_for_a_faint_crowd_that_wifi_hides(tmp_path):
+    rng = np.random.default_rng(2)
+    graph, noise = sites.faint_field(rng, users=40), sites.write_wifi(rng, tmp_path / "noise")
+    assert share_of_best(graph, 300, noise_trace=noise) > 0.85
+
+
+def test_a_node_with_sound_links_keeps_its_role_among_neighbours_with_poor_ones():
+    _, _, changes = sites.run_sale(sites.bench(np.random.default_rng(120)), 300, seed=20)
+    assert changes < 0.5
+
+
+@pytest.mark.parametrize(
+    ("withdrawn", "declared_again", "holds"),
+    [(6, 30, True), (6, 5, False), (40, 30, False), (6, 1100, False)],
+)
+def test_a_declaration_is_kept_for_a_time_once_it_was_soon_needed_again(
+    withdrawn, declared_again, holds
+):
+    tenure, frames = Tenure(), [False] + [True] * 30 + [False] * withdrawn + [True] * declared_again
+    for before, after in itertools.pairwise(frames):
+        tenure.update(before, after)
+    assert tenure.holds == holds
 
 
 def test_links_at_the_edge_of_range_leave_the_parents_alone():

@@ -7,6 +7,7 @@ hidden_load, origin  `HiddenLoad`, `Origin`: how much unknown senders send, and 
 hidden               `HiddenSenders`: a ceiling on the MAP, to make room for them
 capture, edge_links  `Capture`, `EdgeLinks`: overlaps that are survived, and links that come and go
 air                  `Air`: runs those, and says whether the air is a graph
+tenure               `Tenure`: keeps a declaration that has proved needed
 election             `Election`: the node's `Standing`, as leader or follower
 transitions          the table of its changes of role
 rim                  `radio_intensity`: how crowded the node is

@@ -20,7 +20,7 @@ _LEAST_WEIGHT = 0.3
 _LEAST_STEP = 1.15
 # Shares of the packets due that arrive.
 _HARMLESS, _FAIR, _POOR = 0.75, 0.6, 0.4
-_MOST_OVER_A_NEIGHBOUR = 2
+_MOST_OVER_A_NEIGHBOUR = 2.5
 
 
 class Air:

@@ -13,6 +13,7 @@ from sale_mac.policies.interface import MAX_MAP, FrameReport, Role
 from sale_mac.policies.steps.air import Air
 from sale_mac.policies.steps.discovery import Discovery
 from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
+from sale_mac.policies.steps.tenure import Tenure
 from sale_mac.policies.steps.transitions import DECLARED, ROLES, TRANSITIONS, Event, State
 from sale_mac.settings import SET_POINT
 
@@ -75,6 +76,7 @@ class Election:
         self.table = NeighbourTable()
         self.discovery = Discovery(self.table)
         self._air = Air(self.table, self.discovery)
+        self._tenure = Tenure()
         self._held_degree = 0
         self._enter(State.DISCOVERING)
         self._overloaded_frames = 0
@@ -90,7 +92,7 @@ class Election:
     def update(self, report: FrameReport) -> Standing:
         self.table.update(report)
         table, discovery, air = self.contenders(), self.discovery, self._air
-        was_discovering = discovery.active
+        was_discovering, was_declaring = discovery.active, self._declaring
         discovering = discovery.update(report)
         air.update(report)
         parent: int | None = None
@@ -103,6 +105,7 @@ class Election:
             if self._parent:
                 parent, target = self._parent.address, self._parent.header.access_probability
             claim = self._held_degree
+        self._tenure.update(was_declaring, self._declaring)
         own_map, busy = report.decision.access_probability, discovery.jam.free_share < 1
         maps = table.maps()
         return Standing(
@@ -123,11 +126,12 @@ class Election:
         if self.holds_degree and (self._air.rough or held):
             self._hold_degree(len(table.neighbours))
             reshaped = self._held_degree != held
-        if reshaped or was_discovering:
+        rated_anew = self._air.rough and self._air.reviewed
+        if was_discovering or (reshaped and not self._tenure.holds):
             self._fire(Event.DISCOVERED if was_discovering else Event.RESHAPED)
             self._overloaded_frames = 0
             self._find_superiors(table)
-        elif table.reshaped or table.redeclared or (self._air.rough and self._air.reviewed):
+        elif reshaped or table.reshaped or table.redeclared or rated_anew:
             self._find_superiors(table)
         superior, was_declaring = self._choose_superior(), self._declaring
         self._fire(self._judge(superior, report))

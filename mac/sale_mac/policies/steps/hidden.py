@@ -107,23 +107,13 @@ class HiddenSenders:
         self._evidence = 0.0 if evidence < 0 or self._table.grew else min(evidence, _LOG_ODDS)
         return self._evidence == _LOG_ODDS
 
-    def _counted_load(self, origin: Origin) -> float | None:
-        """The load to make room for. None if it is taken for a stranger's."""
-        load = self._load
-        if origin.is_ours:
-            return load.value
-        if origin.may_be_ours or load.usually_sensed < _HEAVY_LOAD:
-            return min(load.value, _HEAVY_LOAD)
-        # A loud stranger makes a light load look heavy, and too noisy to be seen giving way.
-        return min(load.value, load.surely_sensed) if load.surely_sensed < _HEAVY_LOAD else None
-
     def _follow(self, report: FrameReport, origin: Origin) -> None:
         own_map = max(report.decision.access_probability, MIN_MAP)
         load, sensed = self._load.value, self._load.usually_sensed
         no_jam = origin.is_ours or self._load.usual_harm < sensed / 2
         self.free_share = math.exp(-sensed) if no_jam else 1.0
-        if (counted := self._counted_load(origin)) is not None:
-            wanted = ceiling_for(counted)
+        if origin.may_be_ours or sensed < _HEAVY_LOAD:
+            wanted = ceiling_for(load if origin.is_ours else min(load, _HEAVY_LOAD))
             level = self._level if self._frames else max(own_map, wanted)
             pace = max(_FIRST_PACE * _PACE_KEPT_PER_FRAME**self._frames, _LAST_PACE)
             self._level, self._frames = level * (wanted / level) ** pace, self._frames + 1

@@ -28,10 +28,8 @@ class HiddenLoad:
         self._table = table
         self.value = 0.0
         self.usually_sensed = self.usual_harm = 0.0
-        self.surely_sensed = 0.0
-        """What is usually sensed, if every slot that a loud stranger masks was idle."""
         self._frames = 0
-        self._idle = self._expected = self._received = self._due = self._masked = self._open = 0.0
+        self._idle = self._expected = self._received = self._due = 0.0
 
     def update(self, report: FrameReport, expected_idle: float) -> None:
         due = expected_idle * self._table.lone_odds
@@ -39,11 +37,7 @@ class HiddenLoad:
         self._expected = _KEPT_PER_FRAME * self._expected + expected_idle
         self._received = _KEPT_PER_FRAME * self._received + (report.received or 0)
         self._due = _KEPT_PER_FRAME * self._due + due
-        masked = max(report.slots - report.sent - report.listened, 0)
-        self._masked = _KEPT_PER_FRAME * self._masked + masked
-        self._open = _KEPT_PER_FRAME * self._open + report.listened + masked
         sensed = _load(self._idle, self._expected)
-        sure = _load(self._idle + self._masked, self._open * self._table.idle_share)
         harm = _LIKELY_HARM_FOR_SENSED * sensed
         if report.received is None:
             self.value, harm = sensed * max(sensed, 1), sensed
@@ -60,7 +54,6 @@ class HiddenLoad:
         self._frames += 1
         pace = max(1 / self._frames, _USUAL_PACE)
         self.usually_sensed += pace * (sensed - self.usually_sensed)
-        self.surely_sensed += pace * (sure - self.surely_sensed)
         self.usual_harm += pace * (harm - self.usual_harm)
 
 

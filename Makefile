@@ -3,11 +3,12 @@ MESH_PACKAGES := iproute2 iputils-ping
 TEST_PACKAGES := $(MESH_PACKAGES) cmake g++ gir1.2-gtk-3.0 git libhackrf-dev libsoapysdr-dev \
 	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
 	xauth xvfb
+CORE_TESTS := tests/mac tests/sim
 # On Debian, any user may make network namespaces, and interfaces in them.
 SUDO_IF_NEEDED = $(shell [ "$$(id -u)" = 0 ] || \
 	{ [ -w /dev/net/tun ] && unshare --map-root-user --net true 2>/dev/null; } || echo sudo)
 
-.PHONY: demo mesh setup test test-realtime test-rest lint debian13 \
+.PHONY: demo mesh setup test test-realtime test-rest test-core lint debian13 \
 	bench stress fuzz release-samples test-tools clean
 
 demo: setup
@@ -20,15 +21,19 @@ mesh: setup $(BIN)/babeld
 setup: .venv/installed
 
 test: test-tools
-	@echo "Running the tests in two halves. Each prints its result when it ends."
-	$(MAKE) --no-print-directory --jobs 2 --keep-going --output-sync test-realtime test-rest
+	@echo "Running the tests in three parts. Each prints its result when it ends."
+	$(MAKE) --no-print-directory --jobs 2 --keep-going --output-sync \
+		test-realtime test-rest test-core
 
 # Tests on the wall clock mostly wait. The rest take the time that they leave, and no more.
 test-realtime:
 	$(BIN)/python -m pytest -q -m realtime
 
 test-rest:
-	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime'
+	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS:%=--ignore %)
+
+test-core:
+	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS)
 
 lint: .venv/installed-dev .venv/typing/installed
 	$(BIN)/ruff check

@@ -50,7 +50,7 @@ documentation: |-
 
     Inputs:
         in: samples at 2 per symbol. An rx_time tag sets the time, which otherwise counts from 0.
-        sending: from the slot timer. It keeps the times at which this radio sends out of the noise floor.
+        sending: from the slot timer. It keeps the times at which this radio sends out of the noise floor, and spares decoding its own bursts.
 
     Outputs:
         packets: a PDU for each burst that passed its check, with rx_time, snr_db and carrier_offset_hz.

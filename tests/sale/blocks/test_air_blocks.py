@@ -42,8 +42,10 @@ def time_tag(offset, value):
     return tag
 
 
-def receive(stream, tags=(), **options):
+def receive(stream, tags=(), sending=None, **options):
     bench, receiver = Bench(), sale.burst_receiver(1e6, **options)
+    if sending:
+        post(receiver, "sending", messages.to_pmt(sending))
     source = blocks.vector_source_c(stream.tolist(), tags=list(tags))
     bench.connect(source, receiver)
     packets, reports = store(bench, receiver, "packets"), store(bench, receiver, "reports")
@@ -103,6 +105,18 @@ def test_times_follow_the_tags_through_a_gap_and_a_jump_back(batch_time_s):
         assert meta["snr_db"] == pytest.approx(28, abs=2)
     assert reports[0].start_ns == UNIX_NS
     assert 391 * MS < reports[-1].end_ns <= 395 * MS
+
+
+@pytest.mark.parametrize("batch_time_s", [0, 0.003])
+def test_a_radios_own_bursts_are_skipped_but_not_a_neighbours_in_their_guard(batch_time_s):
+    stream = noise(np.random.default_rng(0), 20_000, 1e-3)
+    for start, payload in ((1000, b"before"), (2100, b"own"), (3000, b"after"), (9000, b"own")):
+        stream[start:][: len(modulate(payload))] += modulate(payload)
+    sending = {"sending_ns": [0, 4 * MS, 7 * MS, 11 * MS], "starts_ns": [2 * MS, 9 * MS]}
+    packets, _ = receive(stream, sending=sending, batch_time_s=batch_time_s)
+    assert [payload for payload, _ in packets] == [b"before", b"after"]
+    del sending["starts_ns"]
+    assert len(receive(stream, sending=sending, batch_time_s=batch_time_s)[0]) == 4
 
 
 class TimerBench(Bench):

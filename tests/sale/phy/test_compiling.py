@@ -28,34 +28,35 @@ def notices(caplog):
 
 @pytest.mark.parametrize("changed", ["maths.py", "../pulse.py"])
 def test_it_compiles_once_and_again_after_any_change(source, caplog, changed):
-    assert [notices(caplog), notices(caplog)] == [["compiling the receiver"], []]
+    assert [notices(caplog), notices(caplog)] == [["compiling the modem"], []]
     os.utime(source / changed, (1, 1))
-    assert [notices(caplog), notices(caplog)] == [["compiling the receiver"], []]
+    assert [notices(caplog), notices(caplog)] == [["compiling the modem"], []]
     assert len(list(source.glob("__pycache__/kernels-*"))) == 1
 
 
 def test_an_install_that_cannot_be_written_uses_the_users_cache(source, tmp_path, caplog):
     (source / "__pycache__").touch()
-    assert [notices(caplog), notices(caplog)] == [["compiling the receiver"], []]
+    assert [notices(caplog), notices(caplog)] == [["compiling the modem"], []]
     assert len(list(tmp_path.glob("user/gr-sale/*/kernels-*/done"))) == 1
 
 
 def test_with_nowhere_to_keep_them_it_says_so(source, tmp_path, caplog):
     (source / "__pycache__").touch()
     (tmp_path / "user").touch()
-    assert notices(caplog) == [f"{tmp_path}/user cannot be written", "compiling the receiver"]
+    assert notices(caplog) == [f"{tmp_path}/user cannot be written", "compiling the modem"]
 
 
-def test_only_a_receiver_needs_numba_and_it_says_how_to_get_it():
+def test_only_a_running_modem_needs_numba_and_it_says_how_to_get_it():
     program = """
 import sys
 sys.modules["numba"] = None
 from gnuradio.sale.phy import modulator, receiver
 from sale_mac.errors import SaleError
-modulator.modulate(b"SALE")
-try:
-    receiver.Receiver()
-except SaleError as error:
-    print(error)
+for start in (receiver.Receiver, lambda: modulator.modulate(b"SALE")):
+    try:
+        start()
+    except SaleError as error:
+        print(error)
 """
-    assert "python3-numba" in subprocess.check_output([sys.executable, "-c", program], text=True)
+    said = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert said.count("python3-numba") == 2

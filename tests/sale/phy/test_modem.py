@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gnuradio.sale.phy import burst_format, convolutional
+from gnuradio.sale.phy import burst_format, convolutional, pulse
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES
 from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
@@ -70,6 +70,15 @@ def test_at_most_one_per_cent_is_lost(rng, eb_n0_db, fec, echo):
     heard = decode(stream)
     assert set(heard) <= set(payloads)
     assert len(set(heard)) == len(heard) >= 396
+
+
+@pytest.mark.parametrize("fec", [False, True])
+@pytest.mark.parametrize("size", [1, 2, 3, 250])
+def test_a_burst_is_its_symbols_convolved_with_the_pulse(rng, size, fec):
+    payload = rng.bytes(size)
+    signs = 1.0 - 2 * burst_format.burst_bits(payload, fec)
+    impulses = np.kron(signs.view(complex), [1, 0]) * np.sqrt(SYMBOL_ENERGY / 2)
+    assert modulate(payload, fec) == pytest.approx(np.convolve(impulses, pulse.taps()), abs=1e-6)
 
 
 def test_echoes_are_cancelled(rng):

@@ -14,13 +14,29 @@ def count(radio, name):
     return [0, *(status[name] for status in radio.said("status"))][-1]
 
 
+def send_whole(air, radio, samples):
+    """Sends a burst again if it is reported lost to a stall of the host, but not if it vanishes."""
+
+    def stalls():
+        reported = count(radio, "late_bursts") + count(radio, "underflows")
+        return reported + len(radio.events("starved"))
+
+    sent = len(radio.bursts())
+    for _ in range(3):
+        before = stalls()
+        radio.tell([(0.6, samples)])
+        air.wait_until(lambda: len(radio.bursts()) > sent or stalls() > before, 20)  # noqa: B023
+        if len(radio.bursts()) > sent:
+            return
+    pytest.fail("three bursts in a row were lost")
+
+
 @pytest.mark.parametrize("kind", ["usrp", "hackrf"])
 def test_a_restart_keeps_room_for_the_longest_burst_and_for_a_backlog(air, kind):
     radio = air.start_bare_radio(1, kind)
     for run in (1, 2):
         air.wait_until(lambda: len(radio.said("backlog")) == run, 20)  # noqa: B023
-        radio.tell([(0.6, MAX_BURST_SAMPLES)])
-        air.wait_until(lambda: len(radio.bursts()) == run, 20)  # noqa: B023
+        send_whole(air, radio, MAX_BURST_SAMPLES)
         radio.tell("restart")
     assert np.diff(radio.bursts()) == pytest.approx(MAX_BURST_SAMPLES * SAMPLE_S, abs=1e-5)
 

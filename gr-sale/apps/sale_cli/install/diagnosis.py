@@ -117,7 +117,7 @@ def _check_numba() -> Finding:
     attempt = _try(sys.executable, "import numba; print(numba.__version__)")
     if attempt.worked:
         return Finding("ok", "numba", attempt.output)
-    detail = "it does not load, so nothing can receive samples"
+    detail = "it does not load, so nothing can send or receive samples"
     return Finding("warning", "numba", detail, f"{_pip_install('numba')}, or apt's python3-numba")
 
 

@@ -26,7 +26,7 @@ public:
         std::istringstream names(setting("HEARS"));
         for (std::string name; names >> name;)
             if (name != setting("NAME")) neighbours_.push_back({map(name)});
-        for (int phase = 0; phase <= PHASES; phase++)
+        for (int phase = 0; phase < PHASES; phase++)
             for (int tap = 0; tap < TAPS; tap++) {
                 const double x = M_PI * (tap - (TAPS / 2 - 1) - double(phase) / PHASES);
                 const double window = std::pow(std::cos(x / TAPS), 2);
@@ -72,10 +72,11 @@ public:
 
     // What the antenna brings: noise, neighbours and foreign signals.
     void hear(double start, Tuning tuning, Front front, Sample* out, long count) {
+        const double end = start + count / tuning.rate;
         std::fill_n(out, count, 0);
         add_noise(ANTENNA_NOISE_DBM, tuning, front, out, count);
         for (auto& neighbour : neighbours_)
-            for_pieces(neighbour, start, [&](Piece piece) {
+            for_pieces(neighbour, start, end, [&](Piece piece) {
                 add(*neighbour.from, piece, start, tuning, front.gain * path_gain_, out, count);
             });
         foreign_.add(start, tuning, front.gain, out, count);
@@ -85,19 +86,21 @@ public:
     // shares it is switched to a quieter port.
     void hear_self(double start, Tuning tuning, Front front, float leakage, bool shares_antenna, Sample* out,
                    long count) {
-        for_pieces(own_, start, [&](Piece piece) {
+        const double end = start + count / tuning.rate;
+        for_pieces(own_, start, end, [&](Piece piece) {
             const auto index = [&](double time) { return std::clamp<double>((time - start) * tuning.rate, 0, count); };
             const long first = index(piece.start), last = index(piece.end);
             if (!shares_antenna || first >= last) return;
             for (long i = first; i < last; i++) out[i] *= SWITCH_LEAKAGE;
             add_noise(IDLE_PORT_NOISE_DBM, tuning, front, out + first, last - first);
         });
-        for_pieces(own_, start, [&](Piece piece) { add(*own_.from, piece, start, tuning, front.gain * leakage, out, count); });
+        for_pieces(own_, start, end,
+                   [&](Piece piece) { add(*own_.from, piece, start, tuning, front.gain * leakage, out, count); });
     }
 
 private:
     static constexpr size_t PIECES = 1 << 13, SAMPLES = 1 << 22;
-    static constexpr int TAPS = 8, PHASES = 256;
+    static constexpr int TAPS = 8, PHASES = 256, LONGEST_RUN = 64;
     static constexpr float ANTENNA_NOISE_DBM = -98, IDLE_PORT_NOISE_DBM = -106, SWITCH_LEAKAGE = 0.03;
 
     struct Piece {
@@ -120,11 +123,16 @@ private:
     };
 
     template <typename Visit>
-    static void for_pieces(Source& source, double start, Visit visit) {
+    static void for_pieces(Source& source, double start, double end, Visit visit) {
         auto& [from, next] = source;
         const uint64_t sent = from->sent;
         while (next < sent && (next + PIECES <= sent || from->pieces[next % PIECES].end < start - 1e-4)) next++;
-        for (uint64_t i = next; i < sent; i++) visit(from->pieces[i % PIECES]);
+        for (uint64_t i = next; i < sent; i++) {
+            const Piece piece = from->pieces[i % PIECES];
+            if (piece.end <= piece.start) continue;  // It was taken back. The rest are in order.
+            if (piece.start > end + 1e-4) return;
+            visit(piece);
+        }
     }
 
     void add_noise(float dbm, Tuning tuning, Front front, Sample* out, long count) {
@@ -158,13 +166,22 @@ private:
 
         auto carrier = std::polar<double>(gain, 2 * M_PI * std::fmod(shift * (start + first / tuning.rate), 1));
         const auto turn = std::polar(1.0, 2 * M_PI * shift / tuning.rate);
-        for (long i = first; i < last; i++, carrier *= turn) {
-            const double position = std::max(0.0, origin + i * step - base - (TAPS / 2 - 1));
-            const long whole = position;
-            const auto& taps = sinc_[int((position - whole) * PHASES + 0.5)];
-            Sample sum = 0;
-            for (int tap = 0; tap < TAPS; tap++) sum += taps[tap] * padded[whole + tap];
-            out[i] += sum * Sample(carrier);
+        // One phase of the filter serves a run of samples, in which the clocks part by under half a phase.
+        const long run = std::clamp<double>(0.5 / PHASES / (std::abs(step - 1) + 1e-9), 1, LONGEST_RUN);
+        Sample turns[LONGEST_RUN], filtered[LONGEST_RUN];
+        std::complex<double> turn_in_run = 1;
+        for (long k = 0; k < run; k++, turn_in_run *= turn) turns[k] = Sample(turn_in_run);
+        for (long i = first; i < last; i += run, carrier *= turn_in_run) {
+            const long place = std::max(0.0, origin + i * step - base - (TAPS / 2 - 1)) * PHASES + 0.5;
+            const long samples = std::min(run, last - i);
+            const auto& taps = sinc_[place % PHASES];
+            const Sample* near = &padded[place / PHASES];
+            for (long k = 0; k < samples; k++) {
+                Sample sum = 0;
+                for (int tap = 0; tap < TAPS; tap++) sum += taps[tap] * near[k + tap];
+                filtered[k] = sum;
+            }
+            for (long k = 0; k < samples; k++) out[i + k] += filtered[k] * turns[k] * Sample(carrier);
         }
     }
 
@@ -174,5 +191,5 @@ private:
     const float path_gain_ = amplitude(-number("PATH_LOSS_DB"));
     Noise noise_;
     Foreign foreign_;
-    std::array<std::array<float, TAPS>, PHASES + 1> sinc_;
+    std::array<std::array<float, TAPS>, PHASES> sinc_;
 };

@@ -37,6 +37,20 @@ inline bool has_fault(const std::string& suffix) { return access(own_file(suffix
 
 inline bool plugged_in() { return !setting("AIR").empty() && !has_fault(".unplugged"); }
 
+// Paces the looks at a test's files. One for each packet would cost more than a real driver does.
+class Glances {
+public:
+    bool is_due() {
+        const double now = host_time();
+        if (now < next_) return false;
+        next_ = now + 0.01;
+        return true;
+    }
+
+private:
+    double next_ = 0;
+};
+
 // The true values, crystal error included.
 struct Tuning {
     double rate, freq;

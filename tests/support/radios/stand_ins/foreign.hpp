@@ -13,7 +13,7 @@
 class Foreign {
 public:
     void add(double start, Tuning tuning, float gain, Sample* out, long count) {
-        read_new_signals();
+        if (glances_.is_due()) read_new_signals();
         for (const auto& signal : signals_) {
             const auto index = [&](double time) { return std::clamp<double>((time - start) * tuning.rate, 0, count); };
             const long first = index(signal.since), last = index(signal.until);
@@ -82,5 +82,6 @@ private:
 
     std::ifstream file_{setting("AIR") + "/foreign"};
     std::vector<Signal> signals_;
+    Glances glances_;
     Noise noise_;
 };

@@ -117,7 +117,9 @@ public:
 
     int readStream(Stream*, void* const* buffers, size_t wanted, int& flags, long long& time_ns,
                    long timeout_us) override {
-        if (!receiving_ || !plugged_in()) {
+        const bool glancing = glances_.is_due();
+        if (glancing) plugged_in_ = plugged_in();
+        if (!receiving_ || !plugged_in_) {
             sleep_for(timeout_us * 1e-6);
             return SOAPY_SDR_TIMEOUT;
         }
@@ -133,7 +135,7 @@ public:
         convert(start, tuning, static_cast<Sample*>(buffers[0]), count);
         received_ += count;
         Lock lock(mutex_);
-        obey_jump();
+        if (glancing) obey_jump();
         record_finished_bursts();
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = device_ns(start);
@@ -320,6 +322,7 @@ private:
     }
 
     Air air_;
+    Glances glances_;
     const std::string jump_file_ = own_file(".jump");
     const double master_clock_ = number("MASTER_CLOCK"), settling_s_ = number("SETTLING_S");
     const double tx_gain_max_db_ = number("TX_GAIN_MAX_DB"), full_power_dbm_ = number("FULL_POWER_DBM");
@@ -336,7 +339,7 @@ private:
     double receiving_since_ = 0, busy_until_ = 0, burst_start_ = 0;
     uint64_t received_ = 0;
     long written_ = 0;
-    bool in_burst_ = false, discarding_ = false, sends_tail_ = false;
+    bool plugged_in_ = true, in_burst_ = false, discarding_ = false, sends_tail_ = false;
     std::deque<Burst> queue_;
     std::deque<std::pair<int, long long>> reports_;
     std::condition_variable reported_;

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 import pmt
-from gnuradio.sale.messages import MalformedMessage, Pmt, air, read_dict, vectors
+from gnuradio.sale.messages import MalformedMessage, Pmt, air, vectors
 from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, Report
+from gnuradio.sale.messages.own_bursts import OwnBursts
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
 from gnuradio.sale.phy.demodulator import Packet
 from gnuradio.sale.phy.dsp import Samples
@@ -27,7 +28,6 @@ _SNR = pmt.intern("snr_db")
 _CARRIER_OFFSET = pmt.intern("carrier_offset_hz")
 _BUFFER_SAMPLES = MAX_BURST_SAMPLES  # since tagged-stream blocks write a burst whole
 _MAX_WAITING_SAMPLES = 8 * BATCH_SAMPLES
-_MAX_OWN_BURSTS = 10_000
 _SHOWN_SYMBOLS, _SHOW_EVERY_S = 1024, 0.1
 
 
@@ -50,7 +50,7 @@ class burst_receiver(StreamBlock):
         self._turn_samples = 0
         self._tag_ns = 0
         self._samples_since_tag = 0
-        self._own_ns: list[tuple[int, int]] = []
+        self._own = OwnBursts()
         self._show_due_s = 0.0
         # Read in `work`, as a handler could run after the samples that a message speaks of.
         self.message_port_register_in(_SENDING)
@@ -117,7 +117,7 @@ class burst_receiver(StreamBlock):
     def _decode(self, samples: Samples, ends_turn: bool) -> None:
         self._waiting = []
         start_ns = self._time_ns(self._receiver.listened_samples)
-        reception = self._receiver.receive(samples, self._own_samples(start_ns))
+        reception = self._receiver.receive(samples, *self._own_samples(start_ns))
         pdus = [self._make_pdu(packet) for packet in reception.packets]
         if reception.symbols is not None:
             self._show(reception.symbols)
@@ -145,19 +145,16 @@ class burst_receiver(StreamBlock):
                 shown = symbols[PAYLOAD_START:][-_SHOWN_SYMBOLS:] * np.float32(0.5**0.5)
                 self.message_port_pub(_SYMBOLS, air.make_sample_pdu(shown, pmt.PMT_NIL))
 
-    def _own_samples(self, from_ns: int) -> list[tuple[int, int]]:
-        """The spans in which this radio sends, of those that have not ended by the given time."""
+    def _own_samples(self, from_ns: int) -> tuple[list[tuple[int, int]], list[int]]:
+        """The spans in which this radio sends and the starts of its bursts, from the given time."""
         while (message := self.delete_head_nowait(_SENDING)) is not None:
             try:
-                self._own_ns += air.read_spans(read_dict(message), "sending_ns")
+                self._own.read(message)
             except MalformedMessage as error:
                 self.drop("sending", error)
-        # A clock that was set back leaves spans that are further ahead than any lead time.
-        horizon_ns = from_ns + 61 * NS_PER_S
-        own = [span for span in self._own_ns[-_MAX_OWN_BURSTS:] if from_ns < span[1] < horizon_ns]
-        self._own_ns = own
-        until_ns = self._time_ns(self._samples_since_tag)
-        return [(self._sample(start), self._sample(end)) for start, end in own if start < until_ns]
+        spans, starts = self._own.between(from_ns, self._time_ns(self._samples_since_tag))
+        sample = self._sample
+        return [(sample(start), sample(end)) for start, end in spans], list(map(sample, starts))
 
     def _make_pdu(self, packet: Packet) -> Pmt:
         # Built by hand, as this runs ten thousand times a second at 20 Msps.

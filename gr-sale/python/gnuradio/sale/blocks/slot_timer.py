@@ -124,19 +124,20 @@ class slot_timer(BatchingBlock):
         return True
 
     def _on_batch(self, message: Pmt) -> None:
-        sending = []
+        sending, starts = [], []
         for slot, packet, _ in messages.read_bursts(message)[0]:
             if slot is None:
                 raise MalformedMessage("a packet needs a slot")
             if (burst_ns := self._planner.take(slot, self._now_ns())) is not None:
                 self._idle.sent(burst_ns)
+                starts.append(burst_ns)
                 # A radio may send for a whole guard on either side, with its lead-in and tail.
                 sending += [burst_ns - self._timeline.guard_ns, burst_ns + self._timeline.slot_ns]
                 meta = pmt.acons(_SLOT, pmt.from_long(slot), pmt.PMT_NIL)
                 meta = pmt.acons(air.TX_TIME, air.make_time(burst_ns), meta)
                 self.pass_on("to_phy", pmt.cons(meta, vectors.make_bytes(packet)))
         if sending:
-            self.pass_on("sending", messages.to_pmt({"sending_ns": sending}))
+            self.pass_on("sending", messages.to_pmt({"sending_ns": sending, "starts_ns": starts}))
         self._end_turn()
 
     def _end_turn(self) -> None:

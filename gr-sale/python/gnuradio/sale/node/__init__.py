@@ -3,4 +3,5 @@
 settings     `NodeSettings`, which needs no GNU Radio
 flowgraph    `NodeFlowgraph`: the one place where a node is wired
 host_wiring  its part for the host's traffic
+scheduling   how its threads are run
 """

@@ -1,9 +1,8 @@
 """The flowgraph of a node: the host's traffic, the MAC, and the way to the air."""
 
+import contextlib
 import inspect
 import logging
-import os
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 from gnuradio import gr, sale
 from gnuradio.sale.messages import Pmt, read_dict, read_entries
 from gnuradio.sale.node.host_wiring import connect_host
+from gnuradio.sale.node.scheduling import patient_threads, share_one_core
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios.radio import Device
 from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
@@ -53,7 +53,7 @@ class NodeFlowgraph(gr.top_block):
             self.msg_connect(radio, "status", phy, "status")
             if settings.plan.slot_time_s < _SHORT_SLOT_S:
                 # Not the receiver or the driver, whose work needs no lock.
-                self._share_one_core(mac, phy.timer, phy.transmitter, *radio.parts)
+                share_one_core(settings.address, mac, phy.timer, phy.transmitter, *radio.parts)
         else:
             self.msg_connect(radio, "status", mac, "status")
         self._blocks.append(tap := StatisticsTap(self._on_statistics))
@@ -80,7 +80,8 @@ class NodeFlowgraph(gr.top_block):
 
     def run_until_done(self) -> None:
         """A file that was cut short does not stop the node, but makes the run a failed one."""
-        run_flowgraph(self, self._blocks, self.done)
+        with patient_threads() if self._settings.plan.may_wake_late else contextlib.nullcontext():
+            run_flowgraph(self, self._blocks, self.done)
         for error in (
             *self._write_errors,
             *(getattr(b, "write_error", None) for b in self._blocks),
@@ -99,13 +100,6 @@ class NodeFlowgraph(gr.top_block):
         self.msg_connect(air, "bursts", radio, "tx")
         self.connect(radio, air)
         return air
-
-    def _share_one_core(self, *blocks: Any) -> None:
-        """Busy Python blocks on separate cores lose more by passing the GIL than they gain."""
-        if sys.platform == "linux":
-            cores = sorted(os.sched_getaffinity(0))
-            for block in blocks:
-                block.set_processor_affinity([cores[self._settings.address % len(cores)]])
 
     def _on_statistics(self, message: Pmt) -> None:
         if self.done.is_set():

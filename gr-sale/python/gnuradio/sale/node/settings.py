@@ -14,6 +14,7 @@ from sale_mac.declaration import like, setting
 from sale_mac.errors import InputError
 from sale_mac.settings import MacSettings, StationSettings
 
+_TIMES = ("slot_time_s", "lead_time_s", "min_lead_s", "tick_slots")
 _LISTENER = {"policy": "fixed", "start_map": 0.0}
 
 
@@ -58,7 +59,7 @@ class NodeSettings(StationSettings):
 
     def by_name(self) -> dict[str, Any]:
         """Every value in force, under the name by which the blocks take it."""
-        times = {name: value for name, value in vars(self.plan).items() if name != "radio_options"}
+        times = {name: getattr(self.plan, name) for name in _TIMES}
         chosen = {**(times if self.radio.is_on_samples else {}), **self.plan.radio_options}
         return self.values() | self.mac.values() | self.radio.values() | chosen
 

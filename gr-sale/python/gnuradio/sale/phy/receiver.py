@@ -1,5 +1,6 @@
 """The streaming receiver: samples in, in pieces of any size; packets and busy spans out."""
 
+import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from gnuradio.sale.phy.kernels.interface import LOCK, SLACK_SAMPLES, load
 BATCH_SAMPLES = 2**17
 # Real bursts overlap only a few deep, so a flood of headers cannot make endless work.
 _MOST_OPEN_BURSTS = 8
+_OWN_EARLY_SAMPLES = 16
 
 
 class _Burst(NamedTuple):
@@ -82,13 +84,18 @@ class Receiver:
         """The noise's power, where full scale is 1. None until the receiver has listened."""
         return self._carrier_sense.noise_floor
 
-    def receive(self, samples: Samples, own: Sequence[Span] = ()) -> Reception:
-        """Take the next samples of the stream. In the spans of `own`, this radio was sending."""
+    def receive(
+        self, samples: Samples, own: Sequence[Span] = (), own_starts: Sequence[int] = ()
+    ) -> Reception:
+        """Take the next samples of the stream. In the spans of `own`, this radio was sending.
+
+        Its own bursts, which began at the ascending `own_starts`, are not decoded.
+        """
         reception = Reception()
         with np.errstate(all="ignore"):  # any samples at all may come
             for start in range(0, len(samples), BATCH_SAMPLES):
                 self._search(samples[start : start + BATCH_SAMPLES], reception, own)
-                self._read_headers(reception)
+                self._read_headers(reception, own_starts)
                 self._read_payloads(reception)
         reception.packets.sort(key=lambda packet: packet.start_sample)
         return reception
@@ -104,11 +111,13 @@ class Receiver:
             reception.bursts += signals.bursts
             reception.carrier |= signals.carrier
 
-    def _read_headers(self, reception: Reception) -> None:
+    def _read_headers(self, reception: Reception, own_starts: Sequence[int]) -> None:
         last = self._front.end_sample - HEADER_SAMPLES
         if not (starts := [start for start in self._awaiting_header if start <= last]):
             return
         del self._awaiting_header[: len(starts)]
+        if not (starts := [start for start in starts if not _is_own(start, own_starts)]):
+            return
         locks, headers = demodulator.read_headers(self._front.cleaned, np.array(starts))
         for lock, read in zip(locks.tolist(), headers, strict=True):
             if header := read or self._last_header:
@@ -145,6 +154,12 @@ class Receiver:
             elif not _is_echo(decoded[0], self._last_packet):
                 self._last_packet, reception.symbols = decoded
                 reception.packets.append(self._last_packet)
+
+
+def _is_own(start: int, own_starts: Sequence[int]) -> bool:
+    """A radio's filters delay its own signal by less than a header."""
+    before = bisect.bisect(own_starts, start + _OWN_EARLY_SAMPLES)
+    return before > 0 and start - own_starts[before - 1] < HEADER_SAMPLES
 
 
 def _is_echo(packet: Packet, earlier: Packet | None) -> bool:

@@ -23,6 +23,8 @@ class SlotPlan:
     tick_slots: int = 1
     radio_options: Mapping[str, Any] = field(default_factory=dict)
     """Arguments of the radio's block, beyond the node's settings of the same names."""
+    may_wake_late: bool = False
+    """The device times the bursts, and far enough ahead for some milliseconds not to matter."""
 
 
 @dataclass(frozen=True, kw_only=True)

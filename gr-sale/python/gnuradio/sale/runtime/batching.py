@@ -34,7 +34,7 @@ class BatchingBlock(MessageBlock):
                         handler(message)
                     except MalformedMessage as error:
                         self.drop(port, error)
-                    message = self.delete_head_nowait(symbol) if left else None
+                    message = self.gateway.delete_head_nowait(symbol) if left else None
             finally:
                 held, self._held = self._held, []
                 for each in held:

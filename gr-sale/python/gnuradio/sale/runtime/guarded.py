@@ -57,7 +57,7 @@ class Guarded(Ending):
         self.message_port_register_out(self._outputs[port])
 
     def publish(self, port: str, message: Pmt) -> None:
-        self.message_port_pub(self._outputs[port], message)
+        self.gateway.message_port_pub(self._outputs[port], message)
 
     def warn(self, text: str) -> None:
         # GNU Radio's own logger writes to standard output, which belongs to --json.

@@ -1,8 +1,9 @@
-"""The receiver's inner loops, compiled by numba. They run without the interpreter lock.
+"""The modem's inner loops, compiled by numba. The receiver's run without the interpreter lock.
 
-interface       what the receiver calls; nothing else here is imported until it does
+interface       what the modem calls; nothing else here is imported until it does
 compiling       the decorators, and the cache that spares each process from compiling
 
+shaping         bits to samples
 tones           finds carriers and DC, and subtracts them
 tone_tracker    follows one of them as it drifts
 detector        finds preambles, and measures blocks for carrier sense

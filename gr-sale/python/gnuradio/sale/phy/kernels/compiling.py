@@ -31,10 +31,14 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def entry(function: _Function, *examples: object) -> _Function:
-    """`function` for Python to call, with arguments of the same types as these, and no others."""
+def entry(function: _Function, *examples: object, brief: bool = False) -> _Function:
+    """`function` for Python to call, with arguments of the same types as these, and no others.
+
+    A `brief` one keeps the interpreter lock, which would take longer to get back than it runs.
+    """
     signature = tuple(numba.typeof(example) for example in examples)
-    return cast(_Function, numba.njit(signature, nogil=True, cache=True, **_OPTIONS)(function))
+    compiled = numba.njit(signature, nogil=not brief, cache=True, **_OPTIONS)(function)
+    return cast(_Function, compiled)
 
 
 @contextlib.contextmanager
@@ -49,7 +53,7 @@ def cached() -> Iterator[None]:
         if done.exists():
             fcntl.flock(lock, fcntl.LOCK_UN)
         else:
-            _log.warning("compiling the receiver, which takes up to a minute and is done only once")
+            _log.warning("compiling the modem, which takes up to a minute and is done only once")
             for stale in root.glob(f"kernels-{sys.implementation.cache_tag}-*"):
                 shutil.rmtree(stale, ignore_errors=True)
             folder.mkdir()

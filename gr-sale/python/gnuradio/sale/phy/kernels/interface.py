@@ -1,4 +1,4 @@
-"""The kernels as the receiver calls them. They check no index, so their arrays are sized here."""
+"""The kernels as the modem calls them. They check no index, so their arrays are sized here."""
 
 import functools
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, PAYLOAD_START, burst_symbols
-from gnuradio.sale.phy.dsp import Integers, Reals, Samples
+from gnuradio.sale.phy.dsp import Bits, Integers, Reals, Samples
 
 from sale_mac.errors import SaleError
 
@@ -111,6 +111,13 @@ def demodulate(
     return locks, rows
 
 
+def shape(bits: Bits, taps: Reals) -> Samples:
+    """Return a pulse for each two bits, at two samples per symbol. `taps` are odd in number."""
+    samples = np.empty(len(bits) + len(taps) - 1, np.complex64)
+    load().shape(bits, taps, samples)
+    return samples
+
+
 def _with_history(stream: Stream, first: int) -> Samples:
     if not HISTORY_SAMPLES <= first - stream.first <= len(stream.samples):
         raise ValueError(f"sample {first} and its history are not at hand")
@@ -124,23 +131,26 @@ class _Compiled(NamedTuple):
     detect: Callable[..., int]
     acquire: Callable[..., None]
     demodulate: Callable[..., None]
+    shape: Callable[..., None]
 
 
 @functools.cache
 def load() -> _Compiled:
-    """Import numba and make the kernels ready. That is slow, so only a receiver asks for it."""
+    """Import numba and make the kernels ready. That is slow, so only a modem asks for it."""
     try:
-        from gnuradio.sale.phy.kernels import acquisition, bursts, detector, tones
+        from gnuradio.sale.phy.kernels import acquisition, bursts, detector, shaping, tones
         from gnuradio.sale.phy.kernels.compiling import cached, entry
     except ImportError as error:
         raise SaleError(
-            f"the receiver needs numba ({error}); install it with pip, or python3-numba with apt"
+            f"the modem needs numba ({error}); install it with pip, or python3-numba with apt"
         ) from error
     samples, rows, locks = _NO_SYMBOLS, np.zeros((2, 2), np.complex64), np.zeros(2, LOCK)
+    reals = np.zeros(2, np.float32)
     with cached():
         return _Compiled(
-            entry(tones.remove_tones, new_tones(), samples, samples, 0, np.zeros(2, np.float32)),
+            entry(tones.remove_tones, new_tones(), samples, samples, 0, reals),
             entry(detector.detect, samples, np.zeros(2, np.int64), rows),
             entry(acquisition.acquire, samples, 0, locks, rows),
             entry(bursts.demodulate, samples, 0, locks, samples, 0.0, rows),
+            entry(shaping.shape, np.zeros(2, np.uint8), reals, samples, brief=True),
         )

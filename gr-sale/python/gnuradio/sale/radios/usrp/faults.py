@@ -1,6 +1,7 @@
 """Turns the reports of gr-uhd's source and sink into counts of faults."""
 
 from collections import Counter, deque
+from collections.abc import Iterable
 
 import pmt
 from gnuradio.sale.messages import Pmt
@@ -40,19 +41,28 @@ class UsrpFaults:
         """Note a burst that is given to the device."""
         self._awaited_ns.append(start_ns)
 
-    def read(self, event: Pmt, now_ns: int) -> None:
-        codes = pmt.dict_ref(event, _EVENT_CODE, pmt.PMT_NIL)
-        if pmt.is_null(codes):
-            self._counts["overflows"] += pmt.to_uint64(pmt.dict_ref(event, _OVERFLOWS, pmt.PMT_NIL))
-            return
-        code, noticed_ns = pmt.symbol_to_string(pmt.car(codes)), _read_time(event, now_ns)
-        if code == "time_error":
-            self._late_reports += 1
-            self._overdue += self._settle(noticed_ns)
-        elif code in _UNDERFLOWS:
-            self._counts["underflows"] += 1
-        elif code == "burst_ack":
-            self._settle(noticed_ns)
+    def read(self, events: Iterable[Pmt], now_ns: int) -> None:
+        # An acknowledgement settles all earlier bursts, so only the last of a run need be read.
+        last_ack = None
+        for event in events:
+            codes = pmt.dict_ref(event, _EVENT_CODE, pmt.PMT_NIL)
+            if pmt.is_null(codes):
+                overflows = pmt.dict_ref(event, _OVERFLOWS, pmt.PMT_NIL)
+                self._counts["overflows"] += pmt.to_uint64(overflows)
+            elif (code := pmt.symbol_to_string(pmt.car(codes))) == "burst_ack":
+                last_ack = event
+            elif code in _UNDERFLOWS:
+                self._counts["underflows"] += 1
+            elif code == "time_error":
+                self._acknowledge(last_ack, now_ns)
+                last_ack = None
+                self._late_reports += 1
+                self._overdue += self._settle(_read_time(event, now_ns))
+        self._acknowledge(last_ack, now_ns)
+
+    def _acknowledge(self, event: Pmt | None, now_ns: int) -> None:
+        if event is not None:
+            self._settle(_read_time(event, now_ns))
 
     def _settle(self, time_ns: int) -> int:
         """Stop waiting for the bursts that were due by then, and say how many they were."""

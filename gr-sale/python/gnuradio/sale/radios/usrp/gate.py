@@ -85,8 +85,9 @@ class UsrpGate(BatchingBlock):
         try:
             while not self._stopping.wait(_POLL_S):
                 self._follow_clock()
-                while (event := self.delete_head_nowait(_EVENTS)) is not None:
-                    self._faults.read(pmt.cdr(event), self._now_ns())
+                events = [self.delete_head_nowait(_EVENTS) for _ in range(self.nmsgs(_EVENTS))]
+                reports = (pmt.cdr(event) for event in events if event is not None)
+                self._faults.read(reports, self._now_ns())
                 host_ns = time.monotonic_ns()
                 device_ns = host_ns + self._device_minus_host_ns
                 self.publish("status", ports.make_status(device_ns, host_ns, self._faults.counts))

@@ -20,8 +20,8 @@ _LEAD_S = 0.1
 # The time that it takes to fill a slot, modulate its burst and pass it to the device.
 _MIN_LEAD_S = 0.005
 # Receiving and planning many slots at once saves CPU time. But only what is received wakes the slot
-# timer, so several batches must come within its slack, and at least one in every frame.
-_MOST_BATCH_S, _BATCHES_IN_SLACK = 0.03, 3
+# timer, so a batch must leave most of its slack or an ample part, and one must come in every frame.
+_MOST_BATCH_S, _BATCHES_IN_SLACK, _AMPLE_SLACK_S = 0.04, 3, 0.05
 _FRAME_SHARE, _LEAST_BATCH_S = 0.8, 0.005
 _ANY_GAIN_DB = (-100, 100)
 
@@ -60,7 +60,8 @@ class Usrp(Device):
         slot_s = self.slot_time_s or max(_SLOT_S, round_up(1.2 * self.burst_s(mac), 0.001))
         lead_in_s = self._choose_lead_in(mac, slot_s)
         lead_s = self.lead_s(_LEAD_S, _MIN_LEAD_S)
-        batch_s = min((lead_s - _MIN_LEAD_S) / _BATCHES_IN_SLACK, _MOST_BATCH_S)
+        slack_s = lead_s - _MIN_LEAD_S
+        batch_s = min(max(slack_s / _BATCHES_IN_SLACK, slack_s - _AMPLE_SLACK_S), _MOST_BATCH_S)
         batch_s = min(batch_s, max(_FRAME_SHARE * mac.frame_slots * slot_s, _LEAST_BATCH_S))
         options = {"lead_in_s": lead_in_s, "clock": CLOCKS[self.sync], "batch_time_s": batch_s}
         return SlotPlan(
@@ -69,6 +70,7 @@ class Usrp(Device):
             min_lead_s=_MIN_LEAD_S,
             tick_slots=max(min(round(batch_s / slot_s), mac.frame_slots), 1),
             radio_options=options,
+            may_wake_late=slack_s > _AMPLE_SLACK_S,
         )
 
     def _choose_lead_in(self, mac: MacSettings, slot_s: float) -> float:

@@ -32,18 +32,18 @@ class SlowSink(gr.sync_block):
         self.has_flowed = threading.Event()
 
     def start(self):
-        self._flowing = False
+        self.has_flowed.clear()
         return True
 
     def work(self, input_items, _output_items):
-        if self._flowing:
-            for tag in self.get_tags_in_window(0, 0, len(input_items[0]), air.RX_TIME):
+        waiting = len(input_items[0])
+        if self.has_flowed.is_set():
+            for tag in self.get_tags_in_window(0, 0, waiting, air.RX_TIME):
                 say(origin=air.read_time(tag.value) / 1e9 - tag.offset / SAMP_RATE)
-        if not self._flowing and len(input_items[0]) >= BACKLOG_SAMPLES:
-            self._flowing = True
+        elif waiting >= BACKLOG_SAMPLES:
             self.has_flowed.set()
-            say(backlog=len(input_items[0]))
-        return len(input_items[0]) if self._flowing else 0
+            say(backlog=waiting)
+        return waiting if self.has_flowed.is_set() else 0
 
 
 class Console(MessageBlock):

@@ -75,7 +75,7 @@ def test_even_a_small_jump_of_the_clock_reaches_the_samples_heard_at_once(air):
     assert len(radio.said("status")) - began < 20
 
 
-@pytest.mark.parametrize(("args", "frames"), [("", 256), (",num_recv_frames=99", 99)])
+@pytest.mark.parametrize(("args", "frames"), [("", 512), (",num_recv_frames=99", 99)])
 def test_a_b2xx_is_asked_for_a_larger_receive_buffer_unless_one_is_given(air, args, frames):
     radio = air.start_bare_radio(1, "usrp", {"args": USRP_ARGS + args})
     air.wait_until(lambda: radio.events("receive_frames"))

@@ -19,7 +19,7 @@ from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.declaration import Settings, like, setting
 
-_RECEIVE_BUFFER_S = 0.125
+_RECEIVE_BUFFER_S = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)

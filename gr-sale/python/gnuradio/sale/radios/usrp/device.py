@@ -15,8 +15,9 @@ LENGTH_TAG = "burst_length"
 UHD_ERRORS = (RuntimeError, LookupError, ValueError)
 
 _REPORT_INTERVAL = "GR_CONF_UHD_LOGGING_INTERVAL_MS"
-# A B2xx would buffer 16 frames, which last 16 ms at 2 Msps.
-_RECEIVE_FRAMES = 256
+# A B2xx would buffer 16 frames, which last 16 ms at 2 Msps. These take 4 MB of the 16 that Linux
+# allows for USB transfers, and last a lead time at 10 Msps.
+_RECEIVE_FRAMES = 512
 _USUAL_GAINS_DB = {"transmit": -math.inf, "receive": 20}
 
 

@@ -153,9 +153,10 @@ def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
         air.wait_until(lambda: len(one.events("jump")) > jumps)
 
     missed = one.latest["missed_slots"]
-    survives(lambda: one.stall(1))
+    stall_s = 2  # twice what the device buffers
+    survives(lambda: one.stall(stall_s))
     air.wait_until(lambda: one.latest["overflows"] == len(one.events("overflow")) > 0)
-    assert one.latest["missed_slots"] - missed >= (1 - 2 * LEAD_S) / SLOT_S
+    assert one.latest["missed_slots"] - missed >= (stall_s - 2 * LEAD_S) / SLOT_S
     for seconds in (0.0313, -0.0313, 3600.0007, -1800.0007, 0.0006):
         survives(lambda: jump(seconds))  # noqa: B023
 

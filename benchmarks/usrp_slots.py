@@ -1,11 +1,11 @@
 """The shortest slot that one USRP node holds, on the real gr-uhd over the stand-in driver.
 
-The node leads a pair at the steady state, so it sends in half of the slots, and decodes its peer
-and its own echo. A slot is missed if it is skipped, if its burst is late or underflows, or if an
-overflow loses its samples. The baseline is the burst's own time on the air. The peer shares the
-machine, so it only sends. The node's CPU time includes that of the driver's threads, which is
-mostly the stand-in making up what the radio hears. On a virtual machine, `stolen` is the time for
-which the host ran something else.
+The node leads a pair at the steady state, so it sends in half of the slots, and decodes its peer.
+A slot is missed if it is skipped, if its burst is late or underflows, or if an overflow loses its
+samples. The baseline is the burst's own time on the air. The peer shares the machine, so it only
+sends. The node's CPU time includes that of the driver's threads, which is mostly the stand-in
+making up what the radio hears. On a virtual machine, `stolen` is the time for which the host ran
+something else.
 
 With no arguments, the cases of the manual. Or: usrp_slots.py SECONDS SLOT_TIME SAMP_RATE [FLAG...]
 """

@@ -158,7 +158,12 @@ def test_a_pipe_of_800_mb_streams_through_both_in_little_memory():
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     sale = f"'{sys.executable}' -m sale_cli"
-    pipe = f"{sale} modulate - - --gap 20000000 < in.hex | {sale} demodulate -"
-    *lines, peak_kb = subprocess.check_output([sys.executable, "-c", script, pipe]).split()
-    assert lines == LINES.encode().split()
-    assert int(peak_kb) < 200_000
+
+    def peak_kb(gap):
+        pipe = f"{sale} modulate - - --gap {gap} < in.hex | {sale} demodulate -"
+        *lines, peak = subprocess.check_output([sys.executable, "-c", script, pipe]).split()
+        assert lines == LINES.encode().split()
+        return int(peak)
+
+    # What the libraries take differs between systems, so a short pipe is the baseline.
+    assert peak_kb(20_000_000) - peak_kb(200_000) < 20_000

@@ -47,6 +47,15 @@ def _fail(message: object, status: int) -> NoReturn:
     sys.exit(status)
 
 
+def _drop_unread_messages() -> None:
+    """If whoever read standard error has gone, Python's last flush would make the status 120."""
+    try:
+        if sys.stderr:
+            sys.stderr.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
 def main() -> None:
     """Run `sale`. The exit status is 0 when done, 1 for a failed run, 2 for bad input."""
     # Our matrices are small, and a BLAS thread pool in every node only fights for the cores.
@@ -64,3 +73,5 @@ def main() -> None:
         _fail(error, 1)
     except MemoryError:
         _fail("out of memory", 1)
+    finally:
+        _drop_unread_messages()

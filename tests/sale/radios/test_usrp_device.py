@@ -67,14 +67,18 @@ def test_a_device_that_will_not_do_gets_a_plain_message(air, flags, fault, statu
 
 
 def test_with_short_slots_the_python_blocks_share_a_core(air):
+    def name_of(task):
+        """Each version of GNU Radio shortens a long name in its own way."""
+        return (task / "comm").read_text().rstrip("0123456789\n")[:7]
+
     flags = ["--slot-time", 0.0009, "--packet-bytes", 100, "--lead-time", 0.25]
     node = air.start_node(1, "usrp", *flags)
     air.wait_until(node.bursts)
     cores = {
-        (task / "comm").read_text().rstrip("0123456789\n"): os.sched_getaffinity(int(task.name))
+        name_of(task): os.sched_getaffinity(int(task.name))
         for task in Path(f"/proc/{node.process.pid}/task").iterdir()
     }
     allowed = sorted(os.sched_getaffinity(0))
-    for block in ("sale_mac", "slot_timer", "burst_transmitt", "usrp_radio"):
+    for block in ("sale_ma", "slot_ti", "burst_t", "usrp_ra"):
         assert cores[block] == {allowed[1 % len(allowed)]}
-    assert cores["burst_receiver"] == cores["usrp_source"] == set(allowed)
+    assert cores["burst_r"] == cores["usrp_so"] == set(allowed)

@@ -95,12 +95,13 @@ def test_a_full_disk_ends_only_the_trace_and_the_capture(tmp_path):
     assert errors.count("cannot write trace") == errors.count("cannot write pcap") == 1
 
 
-def test_closed_pipes_and_an_absent_monitor_end_nothing(tmp_path):
+def test_closed_pipes_and_an_absent_monitor_end_nothing(tmp_path, monkeypatch):
     def go_away(_node):
         for name in ("pcap", "trace"):
             with open(tmp_path / name, "rb") as pipe:
                 assert pipe.read(1)
 
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)  # It would hide what is left unwritten.
     for name in ("pcap", "trace"):
         os.mkfifo(tmp_path / name)
     with subprocess.Popen(["true"], stdin=subprocess.PIPE) as gone:

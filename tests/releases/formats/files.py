@@ -93,10 +93,14 @@ def read_summary():
 
 
 def read_sweep():
+    return resume_sweep(_SWEEP, "sweep.csv")
+
+
+def resume_sweep(command, path):
     """Resumes it with one more seed. Only another version may do a stored run again."""
-    stored = len(_rows("sweep.csv"))
-    run(f"{_SWEEP} --seeds 2 -o sweep.csv")
-    rows = _rows("sweep.csv")
+    stored = len(_rows(path))
+    run(f"{command} --seeds 2 -o {path}")
+    rows = _rows(path)
     runs = Counter((row["version"], row["topology"], row["policy"], row["seed"]) for row in rows)
     return {
         "rows kept": rows[:stored],

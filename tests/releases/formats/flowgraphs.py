@@ -39,7 +39,8 @@ def _stock_blocks_of(files):
     for stock in gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep):
         for path in Path(stock).glob("*.yml"):
             name, kind, *_ = path.name.split(".")
-            is_needed = kind == "domain" or name == "options" or f"id: {name}" in text
+            is_used = f"id: {name}" in text or f"id: variable_{name}" in text
+            is_needed = kind == "domain" or name == "options" or is_used
             if is_needed and not name.startswith("sale_"):
                 shutil.copy(path, folder)
     return str(folder.absolute())

@@ -19,6 +19,7 @@ _ARGUMENTS = {
     "links": [(0, 1)],
     "nodes": 2,
     "path": "block.pcap",
+    "peer": 2,
     "samp_rate": 2e6,
     "slot_time_s": 0.002,
 }

@@ -11,7 +11,9 @@ from tests.releases.surface.signatures import describe_call
 _BY_MODULE = {
     "gnuradio.sale.phy": "",
     "gnuradio.sale.phy.slot_fit": "burst_time_s",
-    "sale_mac.errors": "InputError",
+    "gnuradio.sale.testing": """Network Network.close Network.connect Network.msg_connect
+        Network.run Network.run_until""",
+    "sale_mac.errors": "InputError SaleError",
     "sale_mac.sync": "",
     "sale_mac.transport": "",
     "sale_sim": "simulate Snapshot Snapshot.faults",
@@ -21,6 +23,7 @@ _BY_MODULE = {
     "sale_sim.load": "Load simulate_load",
     "sale_sim.topology": """format_topology from_positions load_topology random_graph shape
         with_addresses""",
+    "sale_sim.topology.links": "link_table",
     "sale_sim.trace": "read_trace",
 }
 # The manual gives these no import path, so they may be anywhere in their package.
@@ -31,7 +34,8 @@ _BY_PACKAGE = {
     "sale_sim": "CollisionChannel",
     "gnuradio.sale": "PacketServer",
 }
-_MADE_BY_USERS = {"Load"}
+_MADE_BY_USERS = {"Load", "Network"}
+_NODE_ATTRIBUTES = ("address", "mac", "payloads", "send", "statistics", "use_mac")
 _SNAPSHOT_ATTRIBUTES = ("frame", "addresses", "maps", "true_rims", "throughputs", "parents")
 
 
@@ -63,12 +67,17 @@ def _modules(package):
 
 def _observed():
     """What no signature shows: the keywords behind `**options`, and a snapshot's attributes."""
+    from gnuradio.sale.testing import Network
+
     from sale_sim import simulate
     from sale_sim.load import Load, simulate_load
 
     history = []
     defaults = simulate(nx.path_graph(2), on_frame=history.append)["config"]
+    with Network(nx.path_graph(2)) as network:
+        node = network[0]
     return {
+        "a test network's node": {name for name in _NODE_ATTRIBUTES if hasattr(node, name)},
         "simulate's options": defaults,
         "Snapshot's attributes": {
             name for name in _SNAPSHOT_ATTRIBUTES if hasattr(history[0], name)

@@ -19,6 +19,7 @@ from tests.support.processes import wait_until
 _COMMANDS = {
     "sim": f"sim {PAIR}",
     "sim --load": f"sim {PAIR} --load 0.05 --frames 4 --event 3:restart:1",
+    "sim --air sinr": f"sim {PAIR} --air sinr --frames 4",
     "analyze": f"analyze {PAIR}",
     "loopback": f"loopback {PAIR}",
     "loopback --phy iq": f"loopback {PAIR} --phy iq --frames 1",
@@ -35,7 +36,7 @@ def printed_objects():
         printed |= {name: run_json(command) for name, command in _COMMANDS.items()}
     for variant in ("", " --phy iq"):
         with scratch():
-            pair = run_node(f"--id 1 --radio zmq --args {CHANNEL}{variant}", variant)
+            pair = run_node(f"--id 1 --seed 1 --radio zmq --args {CHANNEL}{variant}", variant)
         printed[f"node{variant}"], printed[f"channel{variant}"] = pair
     with scratch():
         printed["monitor"] = run_monitor([json.dumps(printed["node"]["nodes"][0]).encode()])

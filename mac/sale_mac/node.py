@@ -8,7 +8,7 @@ from sale_mac.gate import Gate
 from sale_mac.header import Header, quantise
 from sale_mac.packet import Packet, PacketCodec
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.steps.neighbours import MAX_ENTRIES
+from sale_mac.policies.sale.neighbours import MAX_ENTRIES
 from sale_mac.settings import MacSettings, StationSettings
 from sale_mac.survey import LinkSurvey
 from sale_mac.transport import Delivery, Need, Transport

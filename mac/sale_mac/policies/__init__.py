@@ -1,27 +1,18 @@
-"""The rules by which a node chooses its MAP. Each is a small file or folder behind `Policy`."""
+"""The rules by which a node chooses when to send. docs/policies.md shows how to write one.
 
-from collections.abc import Callable
+`Policy`, `Decision`, `FrameReport` and `Role` are public. To read SALE, start at `sale/`.
 
-from sale_mac.policies.as_printed import SaleAsPrinted
-from sale_mac.policies.demand import SaleDemand
-from sale_mac.policies.fixed import Fixed
-from sale_mac.policies.heuristic import Heuristic
+interface   what a policy is told, and what it answers
+paper       the paper's equations, under their numbers
+as_printed  the paper's Algorithm 1, with none of our remedies
+sale/       SALE on a graph
+real_air/   a layer round that, for air that is no graph. Together they are the policy `sale`
+demand/     SALE among the nodes that have something to send
+baselines/  policies to compare it with
+registry    the built-in policies, by name
+"""
+
 from sale_mac.policies.interface import Decision, FrameReport, Policy, Role
-from sale_mac.policies.proportional_fair import ProportionalFair
-from sale_mac.policies.sale import Sale
-from sale_mac.settings import PolicySettings
+from sale_mac.policies.registry import POLICIES, make_policy
 
 __all__ = ["POLICIES", "Decision", "FrameReport", "Policy", "Role", "make_policy"]
-
-POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
-    "sale": Sale,
-    "fixed": Fixed,
-    "proportional-fair": ProportionalFair,
-    "heuristic": Heuristic,
-    "sale-as-printed": SaleAsPrinted,
-    "sale-demand": SaleDemand,
-}
-
-
-def make_policy(address: int, settings: PolicySettings) -> Policy:
-    return POLICIES[settings.policy](address, settings)

@@ -2,9 +2,8 @@
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
 from sale_mac.policies.interface import Decision, FrameReport, Role
-from sale_mac.policies.steps.controller import pi_step
-from sale_mac.policies.steps.neighbours import MAX_ENTRIES
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import pi_step, radio_intensity
+from sale_mac.policies.sale.neighbours import MAX_ENTRIES
 from sale_mac.settings import PolicySettings
 
 _COUNTING_FRAMES = 10

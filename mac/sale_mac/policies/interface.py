@@ -1,6 +1,6 @@
 """What a node knows at the end of a frame, and what it decides for the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple, Protocol, runtime_checkable
 
@@ -41,7 +41,7 @@ class Decision(NamedTuple):
     claimed_degree: int = 0
     """What the header carries in place of `degree`: an estimate, or a count of contenders."""
     busy_band: bool = False
-    """Backing off freed no slots, so the node has concluded that strangers fill them."""
+    """Backing off freed no slots, so the node has concluded that an interferer fills them."""
     follow_up_map: float = 0.0
     """The MAP while there is an acknowledgement or a copy to send, if it is the higher."""
     data_map: float = 0.0
@@ -76,9 +76,21 @@ class FrameReport(NamedTuple):
 
 
 class Policy(Protocol):
-    """Chooses a node's MAP, once per frame."""
+    """Chooses a node's MAP, once per frame. It is made as `Class(address, settings)`.
+
+    It may also have a method `choose_slots`, which is a `SlotChooser`.
+    """
 
     def update(self, report: FrameReport) -> Decision: ...
+
+
+SlotChooser = Callable[[int, int], Sequence[bool]]
+"""Given a first slot and a count, says of each of those slots whether to send in it."""
+
+
+def slot_chooser(policy: Policy) -> SlotChooser | None:
+    """None for a policy whose slots are drawn at random, at its MAP."""
+    return getattr(policy, "choose_slots", None)
 
 
 @runtime_checkable

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sale_mac.policies.heuristic import PERIOD_SLOTS
+from sale_mac.policies.baselines.heuristic import PERIOD_SLOTS
 from sale_sim import analysis
 from sale_sim.engine.settings import RunSettings
 from sale_sim.simulator import simulate

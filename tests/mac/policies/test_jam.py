@@ -42,3 +42,14 @@ def test_a_stranger_that_blots_out_everything_leaves_no_jam_behind(seed):
     band.run(300, busy=1)
     band.run(150)
     assert band.maps == pytest.approx(1 / 30, rel=0.05)
+
+
+@pytest.mark.parametrize("busy_at_first", [0, 0.4])
+@pytest.mark.parametrize("nodes", [2, 6])
+def test_an_interferer_that_comes_late_or_grows_is_not_taken_for_nodes_of_ours(
+    nodes, busy_at_first
+):
+    band = SharedBand(nodes, seed=4)
+    band.run(120, busy_at_first)
+    band.run(150, busy=0.8)
+    assert band.run(50, busy=0.8).mean(axis=0) == pytest.approx(steady_map(nodes), rel=0.1)

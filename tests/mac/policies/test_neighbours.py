@@ -2,7 +2,7 @@ import pytest
 
 from sale_mac.header import Header
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.steps.neighbours import MAX_ENTRIES, NeighbourTable
+from sale_mac.policies.sale.neighbours import MAX_ENTRIES, NeighbourTable
 
 
 def frame(table, heard, idle=35, listened=90):
@@ -25,12 +25,12 @@ def frames_until_forgotten(access_probability, every=1, **sensing):
 def test_a_source_counts_from_the_second_frame_in_which_it_is_heard():
     table, heard = NeighbourTable(), {2: Header(1, 0.25, False)}
     frame(table, heard)
-    assert table.maps() == []
+    assert table.maps == []
     frame(table, {})
     frame(table, heard)
-    assert table.maps() == [0.25]
+    assert table.maps == [0.25]
     frame(table, {})
-    assert table.maps() == [0.25]
+    assert table.maps == [0.25]
 
 
 @pytest.mark.parametrize("sensing", [{}, {"listened": 0, "idle": 0}])
@@ -54,5 +54,5 @@ def test_a_flood_of_sources_is_bounded_and_evicts_no_neighbour():
         flood = dict.fromkeys([0, *range(first, first + 500)], header)
         frame(table, flood)
         frame(table, flood if first > 10_000 else {0: header})
-        assert max(len(table.strangers), len(table.neighbours)) <= MAX_ENTRIES
+        assert max(len(table.candidates), len(table.neighbours)) <= MAX_ENTRIES
         assert 0 in table.neighbours

@@ -1,10 +1,11 @@
-import itertools
-
 import numpy as np
 import pytest
 
-from sale_mac.policies.steps.origin import Origin
-from sale_mac.policies.steps.tenure import Tenure
+from sale_mac.policies import Decision, FrameReport
+from sale_mac.policies.real_air.interferer import InterfererTrial
+from sale_mac.policies.real_air.tally import Tally
+from sale_mac.policies.sale.discovery import Discovery
+from sale_mac.policies.sale.neighbours import NeighbourTable
 from sale_sim import simulate
 from sale_sim.topology import random_graph
 from tests.support import sites
@@ -56,19 +57,6 @@ def test_a_node_with_sound_links_keeps_its_role_among_neighbours_with_poor_ones(
     assert changes < 0.5
 
 
-@pytest.mark.parametrize(
-    ("withdrawn", "declared_again", "holds"),
-    [(6, 30, True), (6, 5, False), (40, 30, False), (6, 1100, False)],
-)
-def test_a_declaration_is_kept_for_a_time_once_it_was_soon_needed_again(
-    withdrawn, declared_again, holds
-):
-    tenure, frames = Tenure(), [False] + [True] * 30 + [False] * withdrawn + [True] * declared_again
-    for before, after in itertools.pairwise(frames):
-        tenure.update(before, after)
-    assert tenure.holds == holds
-
-
 def test_links_at_the_edge_of_range_leave_the_parents_alone():
     _, _, changes = sites.run_sale(random_graph(40, 300), 400, fading_db=4)
     assert changes < 0.5
@@ -84,10 +72,11 @@ def test_no_cycle_of_parents_lasts_on_rough_air():
     assert not set.intersection(*(set(each.orphans()) for each in history[-10:]))
 
 
-def test_a_load_is_ours_if_it_moves_and_a_strangers_if_it_does_not():
-    rng, moving, steady = np.random.default_rng(0), Origin(), Origin()
+@pytest.mark.parametrize(("later_free_share", "is_ours"), [(0.45, True), (0.3, False)])
+def test_a_load_is_ours_if_it_moves_and_an_interferers_if_it_does_not(later_free_share, is_ours):
+    rng, trial = np.random.default_rng(0), InterfererTrial(Discovery(NeighbourTable()))
+    report = FrameReport(Decision(0.1), {}, sent=10, listened=90, idle=0)
     for frame in range(150):
-        moving.update(rng.binomial(80, 0.3 if frame < 70 else 0.45), 80, no_relief=False)
-        steady.update(rng.binomial(80, 0.3), 80, no_relief=False)
-    assert moving.is_ours
-    assert not steady.may_be_ours
+        idle = rng.binomial(80, 0.3 if frame < 15 else later_free_share)
+        trial.update(report, Tally(idle, idle_due=80), hidden=True)
+    assert (trial.is_ours, trial.found) == (is_ours, not is_ours)

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from sale_mac.header import Header
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport
-from sale_mac.policies.steps.controller import Controller
-from sale_mac.policies.steps.election import Standing
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import even_map, pi_gains, radio_intensity
+from sale_mac.policies.sale.controller import Controller
+from sale_mac.policies.sale.election import Standing
 from sale_mac.settings import PolicySettings
 from tests.mac.test_packet import headers
 
@@ -25,6 +25,15 @@ def decisions(frames, start_map=0.05):
 def test_rim_is_the_papers_sum():
     assert radio_intensity(0.2, [0.2, 0.25]) == pytest.approx(0.5 + 0.2 / 0.75 + 0.25 / 0.8)
     assert radio_intensity(0.5, []) == 0
+
+
+@pytest.mark.parametrize("degree", [1, 4, 99])
+def test_the_gains_and_the_steady_state_are_the_papers(degree):
+    square = (degree + 1) ** 2
+    assert pi_gains(degree) == pytest.approx((0.2 * degree / square, 2 * degree / (17 * square)))
+    assert even_map(degree, rim=2) == pytest.approx(1 / (degree + 1))
+    shared = even_map(degree, rim=1.3)
+    assert radio_intensity(shared, [shared] * degree) == pytest.approx(1.3)
 
 
 def test_a_leader_takes_the_papers_pi_step_and_starts_with_no_jump():

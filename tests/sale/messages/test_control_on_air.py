@@ -2,7 +2,7 @@ from gnuradio.sale.messages import control, to_pmt
 from gnuradio.sale.messages.values import read_dict
 
 from sale_mac.policies.interface import Decision, FrameReport, Role
-from sale_mac.policies.steps.election import Standing
+from sale_mac.policies.sale.election import Standing
 
 
 def test_the_blocks_pass_on_what_real_air_needs():

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.optimize import minimize
 
 from sale_mac.errors import InputError, SaleError
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import radio_intensity
 from sale_sim import analysis
 from sale_sim.topology import load_topology, random_graph
 

@@ -3,7 +3,7 @@
 from sale_mac.policies.demand.marking import is_passive, marked, marked_degree
 from sale_mac.policies.demand.passive import IDLE_LOAD
 from sale_mac.policies.interface import Decision, Role
-from sale_mac.policies.steps.neighbours import NeighbourTable
+from sale_mac.policies.sale.neighbours import NeighbourTable
 
 # Neighbours that have just turned passive quieten by themselves.
 _FRAMES_TO_WAIT = 10

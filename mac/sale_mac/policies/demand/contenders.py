@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from sale_mac.header import Header
 from sale_mac.policies.demand.marking import is_passive
-from sale_mac.policies.steps.election import Election
-from sale_mac.policies.steps.neighbours import Neighbour, NeighbourTable
+from sale_mac.policies.interface import FrameReport
+from sale_mac.policies.real_air.layer import RealAirElection
+from sale_mac.policies.sale.neighbours import Neighbour, NeighbourTable
 
 
 class ContenderTable:
@@ -13,6 +14,7 @@ class ContenderTable:
 
     def __init__(self) -> None:
         self.neighbours: dict[int, Neighbour] = {}
+        self.maps: Sequence[float] = []
         self.reshaped = self.redeclared = False
         self.grew = False
         """There are more contenders than a frame ago."""
@@ -24,6 +26,7 @@ class ContenderTable:
             for address, each in table.neighbours.items()
             if not is_passive(each.header)
         }
+        self.maps = [each.header.access_probability for each in self.neighbours.values()]
         degrees = {address: each.header.degree for address, each in self.neighbours.items()}
         self.reshaped, self.redeclared = degrees != self._degrees, table.redeclared
         self.grew = len(degrees) > len(self._degrees)
@@ -32,19 +35,17 @@ class ContenderTable:
     def headers(self) -> list[Header]:
         return [each.header for each in self.neighbours.values()]
 
-    def maps(self) -> Sequence[float]:
-        return [each.header.access_probability for each in self.neighbours.values()]
 
-
-class ContenderElection(Election):
+class ContenderElection(RealAirElection):
     """Elects among contenders. Discovery and the watch for jams still see every neighbour."""
 
-    holds_degree = False  # Referees need the true counts.
+    _holds_degree = False  # Referees need the true counts.
 
     def __init__(self, address: int, set_point: float) -> None:
         super().__init__(address, set_point)
         self.contender_table = ContenderTable()
 
-    def contenders(self) -> ContenderTable:
+    def _hear(self, report: FrameReport) -> ContenderTable:
+        self.table.update(report)
         self.contender_table.update(self.table)
         return self.contender_table

@@ -2,7 +2,7 @@
 
 from sale_mac.policies.demand.marking import is_passive, marked, marked_degree
 from sale_mac.policies.interface import MIN_MAP, Decision, FrameReport, Role
-from sale_mac.policies.steps.neighbours import NeighbourTable
+from sale_mac.policies.sale.neighbours import NeighbourTable
 
 IDLE_LOAD = 0.12
 """The sum of the MAPs of a node's neighbours, at most, when all are idle."""

@@ -7,9 +7,9 @@ from sale_mac.policies.demand.contenders import ContenderElection
 from sale_mac.policies.demand.passive import Passive
 from sale_mac.policies.demand.referee import must_referee
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport, Role
-from sale_mac.policies.sale import Sale
-from sale_mac.policies.steps.election import Standing
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import even_map, radio_intensity
+from sale_mac.policies.sale.election import Standing
+from sale_mac.policies.sale.policy import Sale
 from sale_mac.settings import PolicySettings
 
 # Slow enough for a receiver to hear hidden senders coming, and to hold them back before they jam.
@@ -74,8 +74,8 @@ class SaleDemand(Sale):
 
     def _share(self, degree: float, standing: Standing) -> float:
         """The MAP at which a node of this degree is at the set point, if all have the same."""
-        rim = self._controller.set_point / standing.weight
-        return max(min(rim / (2 * degree + rim), standing.ceiling, MAX_MAP), MIN_MAP)
+        even = even_map(degree, self._controller.set_point / standing.weight)
+        return max(min(even, standing.ceiling, MAX_MAP), MIN_MAP)
 
     def _leap(self, standing: Standing, decision: Decision, share: float) -> float | None:
         """A leader's short cut to the even share, which PI control would take many frames over."""

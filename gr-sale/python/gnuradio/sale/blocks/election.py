@@ -6,7 +6,7 @@ from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by, setter
 from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.policies.steps.election import Election
+from sale_mac.policies.real_air.layer import RealAirElection
 from sale_mac.settings import PolicySettings, StationSettings
 
 
@@ -16,7 +16,7 @@ class election(StepBlock):
 
     def __init__(self, address: int, *, set_point: float = PolicySettings.set_point) -> None:
         super().__init__("election", "report", "standing")
-        self._election = Election(address, set_point)
+        self._election = RealAirElection(address, set_point)
         self._identity = Identity("election", address=address)
         self._set_point = set_point
 

@@ -5,7 +5,7 @@ from gnuradio.sale.messages import Pmt, control
 from gnuradio.sale.runtime.parameters import checked_by, setter
 from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.policies.steps.controller import Controller
+from sale_mac.policies.sale.controller import Controller
 from sale_mac.settings import PolicySettings
 
 

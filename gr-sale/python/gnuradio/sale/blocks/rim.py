@@ -5,7 +5,7 @@ from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, control
 from gnuradio.sale.runtime.step_block import StepBlock
 
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import radio_intensity
 
 
 class rim(StepBlock):

@@ -9,7 +9,7 @@ from gnuradio.sale.messages.values import MalformedMessage, number, numbers
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
 from sale_mac.packet import MAX_ADDRESS
 from sale_mac.policies.interface import MAX_MAP, Decision, FrameReport, Role
-from sale_mac.policies.steps.election import Standing
+from sale_mac.policies.sale.election import Standing
 
 Fields = Mapping[str, Any]
 

@@ -1,14 +1,14 @@
-"""SALE: election, then RIM, then PI control."""
+"""SALE's three steps: the election, the RIM, and PI control."""
 
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.steps.controller import Controller
-from sale_mac.policies.steps.election import Election
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import radio_intensity
+from sale_mac.policies.sale.controller import Controller
+from sale_mac.policies.sale.election import Election
 from sale_mac.settings import PolicySettings
 
 
 class Sale:
-    """The paper's policy, with the remedies that docs/protocol.md lists."""
+    """The paper's policy, for a network that is a graph."""
 
     _election_kind: type[Election] = Election
 

@@ -1,7 +1,7 @@
 """The paper's baseline, rebuilt from its outline. The constants are ours, not its authors'."""
 
 from sale_mac.header import quantise
-from sale_mac.policies.fixed import Fixed
+from sale_mac.policies.baselines.fixed import Fixed
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, FrameReport
 from sale_mac.settings import PolicySettings
 

@@ -1,8 +1,8 @@
 """Plain slotted Aloha."""
 
 from sale_mac.policies.interface import Decision, FrameReport
-from sale_mac.policies.steps.neighbours import NeighbourTable
-from sale_mac.policies.steps.rim import radio_intensity
+from sale_mac.policies.paper import radio_intensity
+from sale_mac.policies.sale.neighbours import NeighbourTable
 from sale_mac.settings import PolicySettings
 
 
@@ -14,5 +14,5 @@ class Fixed:
 
     def update(self, report: FrameReport) -> Decision:
         self._table.update(report)
-        own_map, maps = report.decision.access_probability, self._table.maps()
+        own_map, maps = report.decision.access_probability, self._table.maps
         return Decision(own_map, len(maps), rim=radio_intensity(own_map, maps))

@@ -2,16 +2,12 @@
 
 from sale_mac.header import MAP_STEP, quantise
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, Decision, Role
-from sale_mac.policies.steps.election import Standing
+from sale_mac.policies.paper import pi_step
+from sale_mac.policies.sale.election import Standing
 from sale_mac.settings import SET_POINT
 
+# Of 1 / (N + 1). Neighbours that cannot hear a leader would otherwise drive it to silence.
 _GUARANTEED_SHARE = 0.2
-
-
-def pi_step(degree: int, error: float, previous_error: float) -> float:
-    """K_P (e − e_previous) + K_I e, with the paper's Ziegler–Nichols gains for this degree."""
-    proportional_gain = 0.2 * degree / ((degree + 1) * (degree + 1))
-    return proportional_gain * (error - previous_error + error / 1.7)
 
 
 class Controller:
@@ -62,10 +58,8 @@ class Controller:
         if abs(error) < (degree + 3) * MAP_STEP:
             return own_map
         step = self.gain_scale * pi_step(degree, error, error if previous is None else previous)
-        # Neighbours that cannot hear this leader would otherwise drive it to silence.
-        wanted = min(
-            max(own_map + self._remainder + step, _GUARANTEED_SHARE / (degree + 1)), MAX_MAP
-        )
+        least = _GUARANTEED_SHARE / (degree + 1)
+        wanted = min(max(own_map + self._remainder + step, least), MAX_MAP)
         # What rounding takes is given back next frame, or small errors would never be corrected.
         self._remainder = wanted - quantise(wanted)
         return quantise(wanted)

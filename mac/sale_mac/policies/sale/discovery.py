@@ -1,12 +1,12 @@
 """How a node finds its neighbours without jamming them, at the start and after any jam."""
 
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, FrameReport
-from sale_mac.policies.steps.jam import Jam
-from sale_mac.policies.steps.neighbours import NeighbourTable
+from sale_mac.policies.sale.jam import JamWatch
+from sale_mac.policies.sale.neighbours import NeighbourTable
 
 _MIN_FRAMES = 10
 _MAX_FRAMES = 60
-_MAX_STRANGER_SHARE = 0.1
+_MAX_CANDIDATE_SHARE = 0.1
 _HEADROOM = 0.8
 _GROWTH_PER_FRAME = 1.3
 
@@ -19,15 +19,18 @@ class Discovery:
 
     def __init__(self, table: NeighbourTable) -> None:
         self._table = table
-        self.jam = Jam(table)
+        self.jam = JamWatch()
         self.active = True
         self.claimed_degree = 0
         self.access_probability = 0.0
+        self.free_share = 1.0
+        """The share of slots left by signals that no back-off would remove. On a graph, all."""
         self._frames = 0
+        self._least_map = 0.0
 
     def update(self, report: FrameReport) -> bool:
         """Whether the next frame is one of discovery, with this object's claim and MAP."""
-        jammed = self.jam.update(report)
+        jammed = self.jam.update(report, self._table.idle_share * self.free_share)
         if not (self.active or jammed):
             return False
         self._frames = 0 if jammed else self._frames + 1
@@ -35,21 +38,26 @@ class Discovery:
         if self.active:
             self._choose_map(report)
         else:
-            self.jam.end()
+            self.jam.degree = 0
         return self.active
+
+    def undo_back_off(self, map_before: float) -> None:
+        if self.jam.degree:
+            self.jam.degree, self._least_map = 0, map_before
 
     def _is_complete(self) -> bool:
         # The share of sources heard just once estimates the share not heard at all.
         table = self._table
-        few_unheard = len(table.strangers) <= _MAX_STRANGER_SHARE * len(table.neighbours)
+        few_unheard = len(table.candidates) <= _MAX_CANDIDATE_SHARE * len(table.neighbours)
         return self._frames >= (_MIN_FRAMES if few_unheard else _MAX_FRAMES)
 
     def _choose_map(self, report: FrameReport) -> None:
         neighbours = self._table.neighbours
-        self.claimed_degree = max(len(neighbours) + len(self._table.strangers), self.jam.degree)
-        highest_degree = max([self.claimed_degree, *(n.header.degree for n in neighbours.values())])
+        self.claimed_degree = max(len(neighbours) + len(self._table.candidates), self.jam.degree)
+        degrees = [each.header.degree for each in neighbours.values()]
         # If all stay under 1 / (highest degree around + 1), no RIM is above 2.
-        ceiling = min(_HEADROOM / (highest_degree + 1), MAX_MAP)
-        roomy = 2 * report.idle >= report.listened * self.jam.free_share
+        ceiling = min(_HEADROOM / (max([self.claimed_degree, *degrees]) + 1), MAX_MAP)
+        roomy = 2 * report.idle >= report.listened * self.free_share
         grown = report.decision.access_probability * (_GROWTH_PER_FRAME if roomy else 1.0)
-        self.access_probability = max(min(max(grown, self.jam.restored_map), ceiling), MIN_MAP)
+        self.access_probability = max(min(max(grown, self._least_map), ceiling), MIN_MAP)
+        self._least_map = 0.0

@@ -13,5 +13,5 @@ if TYPE_CHECKING:
     from sale_sim.simulator import simulate
 
 __all__ = ["Snapshot", "simulate"]
-# A node wants only `formats`, and should not wait for networkx and scipy.
+# A node wants only `formats` and `engine.cue`, and should not wait for networkx and scipy.
 __getattr__ = on_first_use(__name__, {"Snapshot": "engine.snapshot", "simulate": "simulator"})

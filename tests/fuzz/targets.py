@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 
 from gnuradio.sale.channels.iq import turns as iq_turns
-from gnuradio.sale.channels.packet import turns
+from gnuradio.sale.channels.packet import cues
 from gnuradio.sale.monitor.reports import read_report
 from gnuradio.sale.net.wire import BadMessage, Kind, Message
 from gnuradio.sale.node.settings import NodeSettings
@@ -27,6 +27,7 @@ from sale_mac.packet import PacketCodec
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP
 from sale_mac.settings import PolicySettings
+from sale_sim.engine.cue import Cue
 from sale_sim.engine.event_file import read_event_file
 from sale_sim.engine.events import parse_events
 from sale_sim.engine.world import World
@@ -73,7 +74,7 @@ def _packet_examples():
 
 def zmq(data):
     read_report(data)
-    decoders = (turns.PacketTurn.decode, turns.decode_bursts)
+    decoders = (cues.decode_cue, cues.decode_bursts)
     for decode in (*decoders, iq_turns.SampleTurn.decode, iq_turns.Answer.decode):
         with suppress(BadMessage):
             decode(data)
@@ -136,7 +137,7 @@ TARGETS = {
     packet: list(_packet_examples()),
     zmq: [
         Message(Kind.HELLO, 3, 0, b"packet").encode(),
-        turns.PacketTurn(0, 100, [(3, b"packet")], 90, 40).encode(),
+        cues.encode_cue(Cue(0, 100, [(3, b"packet")], 90, 40)),
         iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),

@@ -29,12 +29,11 @@ class Besieged(PacketNetwork):
         return Node(address, start_map=0.05, epoch=epoch, codec=PacketCodec(key=self.key))
 
     def _exchange(self, first_slot, count):
-        alone = super()._exchange(first_slot, count)
+        super()._exchange(first_slot, count)
         # Last in the frame, so that no real header replaces them.
         for packet in self.intruder(first_slot // 100 + 1):
             for address in VICTIMS:
                 assert self.nodes[address].receive(packet, first_slot) == []
-        return alone
 
 
 def play(intruder=lambda frame: [], key=None, frames=160):

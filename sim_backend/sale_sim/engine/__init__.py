@@ -5,7 +5,7 @@ chance, modem_curves, noise      hashed draws, what the modem needs, and what it
 links, propagation, site         `Links`, and `Site`: the power on every path
 events, event_file, world        `World`: the graph, as events change it
 channel, sinr_channel            `CollisionChannel`, `SinrChannel`: who hears what
-packet_channel                   `PacketChannel`: the same, for whole packets
+cue, lock_step                   `Cue`, `LockStep`: whole packets, exchange by exchange
 header_network, packet_network   `HeaderNetwork`, `PacketNetwork`: nodes in this process
 second_half, snapshot, settling  `SecondHalf`, `Snapshot`, `Settling`: what is measured
 link_throughput                  `LinkThroughput`: what arrives over usable links

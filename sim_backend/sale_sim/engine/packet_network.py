@@ -2,14 +2,11 @@
 
 import itertools
 
-import numpy as np
-from numpy.typing import NDArray
-
 from sale_mac.node import Node
 from sale_mac.policies import make_policy
 from sale_mac.policies.interface import Policy
 from sale_mac.transport import Delivery
-from sale_sim.engine.packet_channel import PacketChannel
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import Turnover, World
@@ -25,8 +22,7 @@ class PacketNetwork:
         self.nodes: dict[int, Node] = {}
         self._world = world
         self._settings = settings
-        self._exchange_slots = exchange_slots or settings.frame_slots
-        self._channel = PacketChannel(world, settings.frame_slots, settings.seed)
+        self._step = LockStep(world, settings.frame_slots, settings.seed, exchange_slots)
         self._policies: dict[int, Policy] = {}
         self._key = read_key(settings.key_file)
         self._epochs = itertools.count(1)
@@ -37,14 +33,12 @@ class PacketNetwork:
         for address in turnover.started:
             self.nodes[address] = self.make_node(address, next(self._epochs))
             self._policies[address] = self.make_policy(address)
-        alone = np.zeros(len(self._world.addresses), dtype=np.intp)
-        for first_slot, count in exchanges(
-            self._world.frame, self._settings.frame_slots, self._exchange_slots
-        ):
-            alone += self._exchange(first_slot, count)
+        for first_slot, count in self._step.exchanges():
+            self._exchange(first_slot, count)
         for address, node in self.nodes.items():
             node.decision = self._policies[address].update(node.end_frame())
-        return FrameResult([self.nodes[address].decision for address in sorted(self.nodes)], alone)
+        decisions = [self.nodes[address].decision for address in sorted(self.nodes)]
+        return FrameResult(decisions, self._step.alone)
 
     def make_node(self, address: int, epoch: int) -> Node:
         settings = self._settings
@@ -59,22 +53,13 @@ class PacketNetwork:
     def delivered(self, address: int, slot: int, delivery: Delivery) -> None:
         """Subclasses take payloads here."""
 
-    def _exchange(self, first_slot: int, count: int) -> NDArray[np.intp]:
+    def _exchange(self, first_slot: int, count: int) -> None:
         self.before_slots(first_slot, count)
         sent = {address: node.plan(first_slot, count) for address, node in self.nodes.items()}
-        receptions, alone = self._channel.carry(first_slot, count, sent)
-        for address, reception in receptions.items():
+        for address, cue in self._step.carry(sent).items():
             node = self.nodes[address]
-            snrs_db = iter(reception.snrs_db)
-            for slot, packet in reception.bursts:
+            snrs_db = iter(cue.snrs_db or ())
+            for slot, packet in cue.bursts:
                 for delivery in node.receive(packet, slot, next(snrs_db, None)):
                     self.delivered(address, slot, delivery)
-            node.sense(reception.listened, reception.idle)
-        return alone
-
-
-def exchanges(frame: int, frame_slots: int, exchange_slots: int) -> list[tuple[int, int]]:
-    """The first slot and the length of each batch of slots in a frame."""
-    end = frame * frame_slots
-    starts = range(end - frame_slots, end, exchange_slots)
-    return [(start, min(exchange_slots, end - start)) for start in starts]
+            node.sense(cue.listened, cue.idle)

@@ -2,10 +2,16 @@ import pytest
 import zmq
 
 from gnuradio import sale
+from gnuradio.sale.channels.packet.cues import (
+    decode_cue,
+    decode_with_levels,
+    encode_bursts,
+    encode_cue,
+)
 from gnuradio.sale.channels.packet.server import PacketServer
-from gnuradio.sale.channels.packet.turns import PacketTurn, decode_with_levels, encode_bursts
 from gnuradio.sale.net.wire import BadMessage, Kind, Message
 
+from sale_sim.engine.cue import Cue
 from sale_sim.engine.run import make_world
 from sale_sim.engine.settings import RunSettings
 from tests.releases.product import opened, running
@@ -26,7 +32,7 @@ class Seats:
         return at_most
 
     def send(self, address, body):
-        self.turns[address].append(PacketTurn.decode(body))
+        self.turns[address].append(decode_cue(body))
 
     def collect(self):
         return {1: encode_bursts([(4, b"hello")]), 2: b"", 3: encode_bursts([], ())}
@@ -45,12 +51,12 @@ def test_levels_go_only_to_a_node_that_takes_up_the_offer():
 def test_a_link_hands_the_levels_on_and_asks_for_more(tmp_path):
     endpoint = f"ipc://{tmp_path}/channel"
     link = sale.zmq_link(1, endpoint=endpoint)
-    turn = PacketTurn(10, 10, [(4, b"hello")], snrs_db=[17.5])
+    turn = Cue(10, 10, [(4, b"hello")], snrs_db=[17.5])
     with opened(zmq.ROUTER) as channel:
         channel.bind(endpoint)
         with running([(link, "rx", link, "tx")], [(link, "rx")]) as (batches,):
             peer, hello = channel.recv_multipart()
-            channel.send_multipart([peer, Message(Kind.TURN, 1, 7, turn.encode()).encode()])
+            channel.send_multipart([peer, Message(Kind.TURN, 1, 7, encode_cue(turn)).encode()])
             answer = wait_until(lambda: (said := channel.recv_multipart()[1]) != hello and said)
             [(meta, _)] = wait_until(batches)
     assert list(meta["snrs_db"]) == [17.5]
@@ -60,4 +66,4 @@ def test_a_link_hands_the_levels_on_and_asks_for_more(tmp_path):
 @pytest.mark.parametrize("snrs_db", [[1.0, 2.0], [float("nan")], [1e9]])
 def test_levels_that_do_not_fit_the_packets_are_refused(snrs_db):
     with pytest.raises(BadMessage):
-        PacketTurn.decode(PacketTurn(0, 1, [(0, b"a")], snrs_db=snrs_db).encode())
+        decode_cue(encode_cue(Cue(0, 1, [(0, b"a")], snrs_db=snrs_db)))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from sale_mac.draws import SlotDraws
 from sale_sim.engine.header_network import HeaderNetwork
-from sale_sim.engine.packet_channel import PacketChannel
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.packet_network import PacketNetwork
 from sale_sim.engine.run import make_world, run
 from sale_sim.engine.settings import RunSettings
@@ -16,7 +16,8 @@ from sale_sim.topology import random_graph
 def carry(graph, sent, slots, **options):
     world = make_world(graph, RunSettings(**options))
     world.advance()
-    return PacketChannel(world, slots, seed=1).carry(0, slots, sent)
+    step = LockStep(world, slots, seed=1)
+    return step.carry(sent), step.alone
 
 
 @given(st.integers(1, 8), st.floats(0, 1), st.integers(0, 1000))
@@ -24,23 +25,37 @@ def test_a_node_hears_when_it_is_silent_and_one_neighbour_sends(users, edge_chan
     graph, slots = nx.gnp_random_graph(users, edge_chance, seed), range(20)
     sends = np.random.default_rng(seed).random((users, 20)) < 0.3
     sent = {n: [(s, bytes([n, s])) for s in slots if sends[n, s]] for n in graph}
-    receptions, alone = carry(graph, sent, 20)
+    cues, alone = carry(graph, sent, 20)
     for node in graph:
         senders = [[other for other in graph[node] if sends[other, slot]] for slot in slots]
         listening = [slot for slot in slots if not sends[node, slot]]
         heard = [(s, bytes([senders[s][0], s])) for s in listening if len(senders[s]) == 1]
         idle = sum(not senders[slot] for slot in listening)
-        assert receptions[node] == (heard, len(listening), idle, [])
+        assert cues[node] == (20, 20, heard, len(listening), idle, [])
         assert alone[node] == sum(not senders[slot] for slot, _ in sent[node])
 
 
 def test_loss_is_per_link_and_a_lost_packet_still_fills_its_slot():
     sent = {0: [(slot, b"x") for slot in range(5000)], 1: [], 2: [], 3: []}
     events = ["1:loss:0,2,0.9", "1:oneway:3,0"]
-    receptions, _ = carry(nx.star_graph(3), sent, 5000, loss=0.3, events=events)
-    shares = [len(receptions[node].bursts) / 5000 for node in (1, 2, 3)]
+    cues, _ = carry(nx.star_graph(3), sent, 5000, loss=0.3, events=events)
+    shares = [len(cues[node].bursts) / 5000 for node in (1, 2, 3)]
     assert shares == pytest.approx([0.7, 0.1, 0], abs=0.02)
-    assert [receptions[node].idle for node in (1, 2, 3)] == [0, 0, 5000]
+    assert [cues[node].idle for node in (1, 2, 3)] == [0, 0, 5000]
+
+
+def test_exchanges_end_with_their_frame_and_keep_the_length_that_was_cued():
+    world, limits = make_world(nx.path_graph(2), RunSettings()), iter([9, 3, 9, 9, 9, 9, 9])
+    step = LockStep(world, 10, 0, 4, lambda slots: min(slots, next(limits)))
+    for expected in ([(0, 4), (4, 3), (7, 3)], [(10, 4), (14, 4), (18, 2)]):
+        world.advance()
+        played = []
+        for first_slot, count in step.exchanges():
+            played.append((first_slot, count))
+            cue = step.carry({0: [(first_slot, b"x")], 1: []})[1]
+            assert cue[:3] == (*step.coming(), [(first_slot, b"x")])
+        assert played == expected
+        assert step.alone.tolist() == [3, 0]
 
 
 def test_draws_are_fair_independent_and_blind_to_batching():

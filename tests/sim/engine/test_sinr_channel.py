@@ -6,7 +6,7 @@ from pytest import approx
 from sale_mac.errors import InputError
 from sale_sim import simulate
 from sale_sim.engine import propagation
-from sale_sim.engine.packet_channel import PacketChannel
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.packet_network import PacketNetwork
 from sale_sim.engine.run import make_world, run
 from sale_sim.engine.settings import RunSettings
@@ -27,8 +27,8 @@ def world_of(graph, **options):
 def reception(graph, senders, **options):
     """What node 0 makes of slots in which all of `senders` send."""
     sent = {node: [(slot, bytes([node])) for slot in range(SLOTS)] for node in senders}
-    channel = PacketChannel(world_of(graph, **options), SLOTS, seed=1)
-    return channel.carry(0, SLOTS, {0: [], **sent})[0][0]
+    step = LockStep(world_of(graph, **options), SLOTS, seed=1)
+    return step.carry({0: [], **sent})[0]
 
 
 def star(*snrs_db):
@@ -96,7 +96,7 @@ def test_faint_senders_spoil_a_link_together_that_none_spoils_alone():
 def test_fading_has_its_spread_and_each_receiver_its_own():
     graph = sites.table({(1, 0): 40, (1, 2): 40})
     sent = {0: [], 1: [(slot, b"") for slot in range(SLOTS)], 2: []}
-    heard, _ = PacketChannel(world_of(graph, fading_db=4), SLOTS, 0).carry(0, SLOTS, sent)
+    heard = LockStep(world_of(graph, fading_db=4), SLOTS, 0).carry(sent)
     one, other = np.array(heard[0].snrs_db), np.array(heard[2].snrs_db)
     assert (one.mean(), one.std()) == approx((40, 4), abs=0.25)
     assert np.corrcoef([one[1:], other[1:], one[:-1]])[0, 1:] == approx(0, abs=0.07)

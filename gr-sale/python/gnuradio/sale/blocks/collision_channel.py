@@ -1,7 +1,7 @@
 """The collision channel as a block, for a whole network in one flowgraph."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +9,15 @@ import networkx as nx
 
 from gnuradio.sale import messages
 from gnuradio.sale.channels.pacer import Pacer
-from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale.messages import Pmt
 from gnuradio.sale.phy.settings import AirSettings
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.parameters import checked_by, setter
 
 from sale_mac.declaration import REQUIRED, Settings, like, setting
 from sale_mac.errors import InputError
-from sale_sim.engine.packet_channel import Bursts, PacketChannel, Reception
+from sale_sim.engine.cue import Bursts, Cue
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
@@ -52,10 +53,10 @@ class collision_channel(MessageBlock):
     ) -> None:
         super().__init__("collision_channel")
         self._graph = _read_links(nodes, links)
+        self._step = LockStep(World(self._graph), _EXCHANGE_SLOTS, seed=0)
         self.set_loss(loss)
         self._pacer = Pacer(slot_time_s)
         self._nodes = range(nodes)
-        self._first_slot = 0
         self._sent: dict[int, Bursts] = {}
         for node in self._nodes:
             self.add_input(f"tx{node}", functools.partial(self._on_batch, node))
@@ -65,33 +66,27 @@ class collision_channel(MessageBlock):
     def set_loss(self, loss: float) -> None:
         world = World(self._graph, loss=loss)
         world.advance()
-        self._channel = PacketChannel(world, _EXCHANGE_SLOTS, seed=0)
+        self._step.world = world
 
     @setter
     def set_slot_time_s(self, slot_time_s: float) -> None:
         self._pacer.slot_time_s = slot_time_s
 
     def start(self) -> bool:
-        self._begin_exchange(dict.fromkeys(self._nodes, Reception([], 0, 0)))
+        self._give(dict.fromkeys(self._nodes, Cue(*self._step.coming())))
         return True
 
     def _on_batch(self, node: int, message: Pmt) -> None:
-        bursts, _ = messages.read_bursts(message)
-        timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
-        if len(timed) < len(bursts):
-            raise MalformedMessage("a packet needs a slot")
-        self._sent[node] = timed
+        self._sent[node] = messages.read_answer(message)
         if len(self._sent) == len(self._nodes):
-            receptions, _ = self._channel.carry(self._first_slot, _EXCHANGE_SLOTS, self._sent)
+            cues = self._step.carry(self._sent)
             self._pacer.let_pass(_EXCHANGE_SLOTS)
-            self._first_slot += _EXCHANGE_SLOTS
-            self._begin_exchange(receptions)
+            self._give(cues)
 
-    def _begin_exchange(self, receptions: dict[int, Reception]) -> None:
+    def _give(self, cues: Mapping[int, Cue]) -> None:
         self._sent = {}
-        for node, heard in receptions.items():
-            tick = Tick(self._first_slot, _EXCHANGE_SLOTS, heard.listened, heard.idle, batch=True)
-            self.publish(f"rx{node}", messages.make_batch(heard.bursts, tick))
+        for node, cue in cues.items():
+            self.publish(f"rx{node}", messages.make_cue(cue))
 
 
 def _read_links(nodes: int, links: Any) -> nx.Graph:

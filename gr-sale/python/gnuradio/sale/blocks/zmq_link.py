@@ -1,8 +1,8 @@
 """Joins a MAC to the ZMQ collision channel, in place of a PHY and a radio."""
 
 from gnuradio.sale import messages
-from gnuradio.sale.channels.packet.turns import PacketTurn, encode_bursts
-from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale.channels.packet.cues import decode_cue, encode_bursts
+from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.net.client import LockStepClient
 from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
@@ -53,16 +53,13 @@ class zmq_link(MessageBlock):
         return True
 
     def _on_turn(self, body: bytes) -> None:
-        turn = PacketTurn.decode(body)
-        tick = Tick(turn.first_slot, turn.slots, turn.listened, turn.idle, batch=True)
-        self._levels_offered = turn.snrs_db is not None
-        batch = messages.make_batch(turn.bursts, tick, turn.snrs_db or ())
-        self.publish("rx", self._identity.stamp("rx", batch))
+        cue = decode_cue(body)
+        self._levels_offered = cue.snrs_db is not None
+        self.publish("rx", self._identity.stamp("rx", messages.make_cue(cue)))
 
     def _on_batch(self, message: Pmt) -> None:
-        bursts, _ = messages.read_bursts(message)
-        timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
-        if len(timed) < len(bursts) or any(len(packet) > MAX_PACKET_BYTES for _, packet in timed):
-            raise MalformedMessage(f"a packet needs a slot, and at most {MAX_PACKET_BYTES} bytes")
-        if not self._client.answer(encode_bursts(timed, () if self._levels_offered else None)):
+        bursts = messages.read_answer(message)
+        if any(len(packet) > MAX_PACKET_BYTES for _, packet in bursts):
+            raise MalformedMessage(f"a packet may have at most {MAX_PACKET_BYTES} bytes")
+        if not self._client.answer(encode_bursts(bursts, () if self._levels_offered else None)):
             raise MalformedMessage("the channel takes one batch for each tick")

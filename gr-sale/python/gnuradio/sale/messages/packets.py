@@ -8,6 +8,7 @@ from gnuradio.sale.messages.values import MalformedMessage, Pmt, number, numbers
 from gnuradio.sale.messages.vectors import make_bytes, read_bytes
 
 from sale_mac.settings import MAX_FRAME_SLOTS
+from sale_sim.engine.cue import Bursts, Cue
 
 MAX_SLOT = 2**63 - 1
 _MOST_SNR_DB = 1000
@@ -58,9 +59,7 @@ def read_payload(message: Pmt) -> tuple[bytes, dict[str, Any]]:
     return payload, {} if meta is None else read_dict(meta)
 
 
-def make_batch(
-    bursts: Sequence[tuple[int, bytes]], tick: Tick | None = None, snrs_db: Sequence[float] = ()
-) -> Pmt:
+def make_batch(bursts: Bursts, tick: Tick | None = None, snrs_db: Sequence[float] = ()) -> Pmt:
     """One PDU with any number of packets, the SNR of each or of none, and a tick that follows."""
     meta = tick._asdict() if tick else {}
     if snrs_db:
@@ -68,6 +67,21 @@ def make_batch(
     meta["slots"] = [slot for slot, _ in bursts]
     meta["lengths"] = [len(packet) for _, packet in bursts]
     return make_pdu(b"".join(packet for _, packet in bursts), meta)
+
+
+def make_cue(cue: Cue) -> Pmt:
+    """What a channel in lock step tells a MAC: a batch whose tick asks for one in answer."""
+    tick = Tick(cue.first_slot, cue.slots, cue.listened, cue.idle, batch=True)
+    return make_batch(cue.bursts, tick, cue.snrs_db or ())
+
+
+def read_answer(message: Pmt) -> Bursts:
+    """The packets with which a MAC answers a cue."""
+    bursts, _ = read_bursts(message)
+    timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
+    if len(timed) < len(bursts):
+        raise MalformedMessage("a packet needs a slot")
+    return timed
 
 
 def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import networkx as nx
 
-from gnuradio.sale.messages import Tick
 from gnuradio.sale.testing.node import Node, Surroundings, address_of
 from gnuradio.sale.testing.switchboard import Switchboard
 
 from sale_mac.errors import InputError, SaleError
 from sale_mac.settings import MacSettings
-from sale_sim.engine.packet_channel import PacketChannel
+from sale_sim.engine.cue import Bursts, Cue
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.run import make_world
 from sale_sim.engine.settings import MAX_FRAMES, RunSettings
 from sale_sim.topology.addresses import with_addresses
@@ -34,8 +34,7 @@ class Network:
         self._world = make_world(with_addresses(graph), settings)
         if any(event.kind in ("join", "restart") for event in self._world.events):
             raise InputError("a test network keeps its blocks, so no node can join or restart")
-        self._channel = PacketChannel(self._world, settings.frame_slots, settings.seed)
-        self._frame_slots = settings.frame_slots
+        self._step = LockStep(self._world, settings.frame_slots, settings.seed)
         self._switchboard = Switchboard()
         self._addresses = _addresses_by_label(graph)
         shared = {name: getattr(settings, name) for name in (*MacSettings.declared(), "seed")}
@@ -110,7 +109,6 @@ class Network:
         self._switchboard.start()
 
     def _exchange(self) -> None:
-        first_slot, count = self.frame * self._frame_slots, self._frame_slots
         self._world.advance()
         for address in list(self._present):
             if not self._world.present[self._world.index[address]]:
@@ -118,16 +116,13 @@ class Network:
         for each in self._present.values():
             each.hand_over_payloads()
         self._switchboard.run_until_quiet()
-        for each in self._present.values():
-            each.tick(Tick(first_slot, count, batch=True))
-        receptions, _ = self._channel.carry(first_slot, count, self._answers())
-        # A tick for no slots ends the frame, so all that is said in reply makes the next one.
-        for address, heard in receptions.items():
-            tick = Tick(first_slot + count, 0, heard.listened, heard.idle, batch=True)
-            self._present[address].tick(tick, heard.bursts, heard.snrs_db)
-        self._answers()
+        cues = self._step.carry(self._ask(dict.fromkeys(self._present, Cue(*self._step.coming()))))
+        # A cue for no slots ends the frame, so all that is said in reply makes the next one.
+        self._ask({address: cue._replace(slots=0) for address, cue in cues.items()})
 
-    def _answers(self) -> Mapping[int, Any]:
+    def _ask(self, cues: Mapping[int, Cue]) -> dict[int, Bursts]:
+        for address, cue in cues.items():
+            self._present[address].give(cue)
         self._switchboard.run_until_quiet()
         return {address: each.take_answer() for address, each in self._present.items()}
 

@@ -1,17 +1,17 @@
 """One node of a test network: its MAC, and the record of what that has published."""
 
 import inspect
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from gnuradio.sale import messages
 from gnuradio.sale.blocks.sale_mac import sale_mac
-from gnuradio.sale.messages import MalformedMessage, Pmt, Tick
+from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.testing.switchboard import Switchboard, has_port
 
 from sale_mac.errors import InputError, SaleError
-from sale_sim.engine.packet_channel import Bursts
+from sale_sim.engine.cue import Bursts, Cue
 
 
 class Payload(NamedTuple):
@@ -97,8 +97,8 @@ class Surroundings(MessageBlock):
         while self._node._unsent:
             self.publish("app_in", self._node._unsent.pop(0))
 
-    def tick(self, tick: Tick, heard: Bursts = (), snrs_db: Sequence[float] = ()) -> None:
-        self.publish("phy_in", messages.make_batch(heard, tick, snrs_db))
+    def give(self, cue: Cue) -> None:
+        self.publish("phy_in", messages.make_cue(cue))
 
     def take_answer(self) -> Bursts:
         """The packets planned for the last tick. A real channel would wait for ever for them."""
@@ -116,11 +116,7 @@ class Surroundings(MessageBlock):
         self.fail(SaleError(f"the MAC sent a malformed message on {port}: {error}"))
 
     def _on_batch(self, message: Pmt) -> None:
-        bursts, _ = messages.read_bursts(message)
-        timed = [(slot, packet) for slot, packet, _ in bursts if slot is not None]
-        if len(timed) < len(bursts):
-            raise MalformedMessage("a packet needs a slot")
-        self._answers.append(timed)
+        self._answers.append(messages.read_answer(message))
 
     def _on_payload(self, message: Pmt) -> None:
         data, meta = messages.read_pdu(message)

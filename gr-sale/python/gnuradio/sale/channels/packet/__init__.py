@@ -1,5 +1,5 @@
 """The collision channel over ZMQ.
 
-turns   `PacketTurn`: what passes between it and a node
+cues    the bytes that pass between it and a node
 server  `PacketServer`
 """

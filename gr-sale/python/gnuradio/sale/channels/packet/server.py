@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.channels.pacer import Pacer
-from gnuradio.sale.channels.packet.turns import MAX_EXCHANGE_SLOTS, PacketTurn, decode_with_levels
+from gnuradio.sale.channels.packet.cues import MAX_EXCHANGE_SLOTS, decode_with_levels, encode_cue
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
 
 from sale_mac.errors import check_range
-from sale_sim.engine.packet_channel import Bursts, PacketChannel
+from sale_sim.engine.cue import Bursts, Cue
+from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
@@ -42,50 +43,32 @@ class PacketServer:
             exchange_slots = min(max(paced, 1), MAX_EXCHANGE_SLOTS)
         check_range("the number of slots in an exchange", exchange_slots, 1, MAX_EXCHANGE_SLOTS)
         self._server = server
-        self._world = world
-        self._frame_slots = settings.frame_slots
-        self._exchange_slots = min(exchange_slots, settings.frame_slots)
-        self._channel = PacketChannel(world, settings.frame_slots, settings.seed)
+        self._step = LockStep(
+            world, settings.frame_slots, settings.seed, exchange_slots, server.shortest_frame
+        )
         self._pacer = pacer
         self._sniffer = sniffer
-        self._next_count = 0
 
     def serve_frame(self) -> NDArray[np.intp]:
-        alone = np.zeros(len(self._world.addresses), dtype=np.intp)
-        end = self._world.frame * self._frame_slots
-        slot = end - self._frame_slots
-        while slot < end:
-            count = self._next_count or self._count_from(slot)
-            alone += self._exchange(slot, count)
-            slot += count
-        return alone
+        for first_slot, count in self._step.exchanges():
+            self._exchange(first_slot, count)
+        return self._step.alone
 
-    def _count_from(self, slot: int) -> int:
-        """The length of the exchange that starts here, which ends with the frame at the latest."""
-        left_in_frame = self._frame_slots - slot % self._frame_slots
-        return self._server.shortest_frame(min(self._exchange_slots, left_in_frame))
-
-    def _exchange(self, first_slot: int, count: int) -> NDArray[np.intp]:
+    def _exchange(self, first_slot: int, count: int) -> None:
         server = self._server
         for address in server.newcomers():
-            slots = server.shortest_frame(count)
-            offer = () if self._world.site else None
-            server.send(
-                address, PacketTurn(first_slot + count - slots, slots, snrs_db=offer).encode()
-            )
+            slots, offer = server.shortest_frame(count), () if self._step.world.site else None
+            server.send(address, encode_cue(Cue(first_slot + count - slots, slots, snrs_db=offer)))
         answers = {address: self._read(answer) for address, answer in server.collect().items()}
         sent = {address: bursts for address, (bursts, _) in answers.items()}
         if self._sniffer:
             self._sniffer(sent)
-        receptions, alone = self._channel.carry(first_slot, count, sent)
+        cues = self._step.carry(sent)
         if self._pacer:
             self._pacer.let_pass(count)
-        next_count = self._next_count = self._count_from(first_slot + count)
-        for address, reception in receptions.items():
-            turn = PacketTurn(first_slot + count, next_count, *reception)
+        for address, cue in cues.items():
             _, wants_levels = answers[address]
-            server.send(address, (turn if wants_levels else turn._replace(snrs_db=None)).encode())
-        return alone
+            server.send(address, encode_cue(cue if wants_levels else cue._replace(snrs_db=None)))
 
     def _read(self, answer: bytes) -> tuple[Bursts, bool]:
         """A node's packets, and whether it asks for levels."""

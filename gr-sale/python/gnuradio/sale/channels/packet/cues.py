@@ -1,22 +1,22 @@
-"""The bodies of the packet channel's turns and answers.
+"""The bodies of the packet channel's cues and answers.
 
-A channel that knows levels ends a node's first turn with an entry in a slot that never comes. A
-node that understands it ends its answer with the same, and the next turn's then holds each packet's
+A channel that knows levels ends a node's first cue with an entry in a slot that never comes. A
+node that understands it ends its answer with the same, and the next cue's then holds each packet's
 SNR. An older node takes that first entry for one damaged packet, and is sent no more.
 """
 
 import struct
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from gnuradio.sale.net.wire import BadMessage
 
 from sale_mac.packet import MAX_PACKET_BYTES
+from sale_sim.engine.cue import Bursts, Cue
 
 MAX_EXCHANGE_SLOTS = 1000
-"""So that a turn full of the largest packets stays within the limit on messages."""
+"""So that a cue full of the largest packets stays within the limit on messages."""
 
-_TURN = struct.Struct(">QHHH")
+_CUE = struct.Struct(">QHHH")
 _BURST = struct.Struct(">QH")
 _MAX_SLOT = 2**62
 _LEVELS_SLOT = _MAX_SLOT
@@ -24,37 +24,24 @@ _LEVEL = struct.Struct(">d")
 _MOST_SNR_DB = 1000
 
 
-class PacketTurn(NamedTuple):
-    """What a node heard in the last slots, and which slots it is to plan next."""
-
-    first_slot: int
-    slots: int
-    bursts: Sequence[tuple[int, bytes]] = ()
-    listened: int = 0
-    idle: int = 0
-    snrs_db: Sequence[float] | None = None
-    """One for each packet. None if the turn says nothing of levels."""
-
-    def encode(self) -> bytes:
-        fields = _TURN.pack(self.first_slot, self.slots, self.listened, self.idle)
-        return fields + encode_bursts(self.bursts, self.snrs_db)
-
-    @classmethod
-    def decode(cls, data: bytes) -> "PacketTurn":
-        if len(data) < _TURN.size:
-            raise BadMessage("a turn was cut short")
-        first_slot, slots, listened, idle = _TURN.unpack_from(data)
-        if first_slot > _MAX_SLOT or slots > MAX_EXCHANGE_SLOTS or idle > listened:
-            raise BadMessage("a turn's numbers are out of range")
-        bursts, snrs_db = decode_with_levels(data[_TURN.size :])
-        if snrs_db and len(snrs_db) != len(bursts):
-            raise BadMessage("a turn needs a level for each packet, or none")
-        return cls(first_slot, slots, bursts, listened, idle, snrs_db)
+def encode_cue(cue: Cue) -> bytes:
+    fields = _CUE.pack(cue.first_slot, cue.slots, cue.listened, cue.idle)
+    return fields + encode_bursts(cue.bursts, cue.snrs_db)
 
 
-def encode_bursts(
-    bursts: Sequence[tuple[int, bytes]], snrs_db: Sequence[float] | None = None
-) -> bytes:
+def decode_cue(data: bytes) -> Cue:
+    if len(data) < _CUE.size:
+        raise BadMessage("a cue was cut short")
+    first_slot, slots, listened, idle = _CUE.unpack_from(data)
+    if first_slot > _MAX_SLOT or slots > MAX_EXCHANGE_SLOTS or idle > listened:
+        raise BadMessage("a cue's numbers are out of range")
+    bursts, snrs_db = decode_with_levels(data[_CUE.size :])
+    if snrs_db and len(snrs_db) != len(bursts):
+        raise BadMessage("a cue needs a level for each packet, or none")
+    return Cue(first_slot, slots, bursts, listened, idle, snrs_db)
+
+
+def encode_bursts(bursts: Bursts, snrs_db: Sequence[float] | None = None) -> bytes:
     if snrs_db is not None:
         bursts = [*bursts, (_LEVELS_SLOT, b"".join(map(_LEVEL.pack, snrs_db)))]
     return b"".join(_BURST.pack(slot, len(packet)) + packet for slot, packet in bursts)

@@ -1,0 +1,77 @@
+"""Carries whole packets between nodes in lock step, wherever those nodes run."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from sale_sim.engine.cue import Bursts, Cue
+from sale_sim.engine.sinr_channel import open_channel
+from sale_sim.engine.world import World
+
+
+class LockStep:
+    """Numbers the slots, and carries bytes over the world's channel without looking inside them.
+
+    In one *exchange*, every node answers its cue with packets, and `carry` gives the next cues.
+    An exchange has at most `exchange_slots` slots, and ends with its frame at the latest.
+    `shorten` is given that length, and may return a smaller one.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        frame_slots: int,
+        seed: int,
+        exchange_slots: int | None = None,
+        shorten: Callable[[int], int] = lambda slots: slots,
+    ) -> None:
+        self.world = world
+        self.alone = np.zeros(len(world.addresses), dtype=np.intp)
+        """For every address, the slots of this frame in which it sent and no neighbour did."""
+        self._channel = open_channel(world, world.addresses, frame_slots, seed)
+        self._frame_slots = frame_slots
+        self._exchange_slots = exchange_slots or frame_slots
+        self._shorten = shorten
+        self._first_slot = self._slots = 0
+
+    def coming(self) -> tuple[int, int]:
+        """The first slot and the length of the next exchange. Asking fixes that length."""
+        if not self._slots:
+            left_in_frame = self._frame_slots - self._first_slot % self._frame_slots
+            self._slots = self._shorten(min(self._exchange_slots, left_in_frame))
+        return self._first_slot, self._slots
+
+    def exchanges(self) -> Iterator[tuple[int, int]]:
+        """Each exchange of the world's current frame. The caller must `carry` each one."""
+        while self._first_slot < self.world.frame * self._frame_slots:
+            yield self.coming()
+
+    def carry(self, sent: Mapping[int, Bursts]) -> dict[int, Cue]:
+        """Play the coming exchange, and return the next cue for each address in `sent`."""
+        world, (first_slot, count) = self.world, self.coming()
+        sending = np.zeros((len(world.addresses), count), dtype=bool)
+        on_air = {}
+        for address, bursts in sent.items():
+            index = world.index[address]
+            for slot, packet in bursts:
+                if 0 <= slot - first_slot < count:
+                    sending[index, slot - first_slot] = True
+                    on_air[index, slot - first_slot] = (slot, packet)
+        outcome = self._channel.resolve(world.links, first_slot, sending)
+        world.received += world.links.by_sender(outcome.links)
+        self.alone = outcome.alone + (self.alone if first_slot % self._frame_slots else 0)
+        self._first_slot, self._slots = first_slot + count, 0
+        senders = world.links.matrix.indices[outcome.links].tolist()
+        cells = zip(senders, outcome.offsets.tolist(), strict=True)
+        arrivals = [on_air[cell] for cell in cells]
+        bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
+        listened, idle = outcome.listened.tolist(), outcome.idle.tolist()
+        sinrs_db = [] if outcome.sinrs_db is None else outcome.sinrs_db.tolist()
+        cues, coming = {}, self.coming()
+        for address in sent:
+            index = world.index[address]
+            heard = slice(bounds[index], bounds[index + 1])
+            cues[address] = Cue(
+                *coming, arrivals[heard], listened[index], idle[index], sinrs_db[heard]
+            )
+        return cues

@@ -11,14 +11,13 @@ from gnuradio.sale import messages
 from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, SampleTurn, is_sendable
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.messages.air import END_OF_TURN, RX_TIME, TURN_SAMPLES
-from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.link_block import LinkBlock
 from gnuradio.sale.net.settings import LinkSettings
-from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.settings import TimingSettings
-from gnuradio.sale.runtime.guarded import MessageBlock, StreamBlock
+from gnuradio.sale.runtime.guarded import StreamBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.errors import InputError
@@ -45,9 +44,8 @@ class zmq_iq_link(HierBlock):
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
         self._source = _TurnSource()
-        self._exchange = _Exchange(
-            address, samp_rate, endpoint, curve_key_file, frame_slots, self._source
-        )
+        link = LinkSettings(address, endpoint, curve_key_file, frame_slots)
+        self._exchange = _Exchange(link, samp_rate, self._source)
         self.parts = [self._source, self._exchange]
         self.message_port_register_hier_in("tx")
         self.msg_connect(self, "tx", self._exchange, "tx")
@@ -79,43 +77,15 @@ class _TurnSource(StreamBlock):
         return count
 
 
-class _Exchange(MessageBlock):
+class _Exchange(LinkBlock):
     """Takes the channel's turns, and answers each with the bursts that follow it."""
 
-    def __init__(
-        self,
-        address: int,
-        samp_rate: float,
-        endpoint: str,
-        key: str | None,
-        frame_slots: int | None,
-        source: _TurnSource,
-    ) -> None:
-        super().__init__("zmq_iq_link")
-        self._identity = Identity("zmq_iq_link", address=address)
+    def __init__(self, link: LinkSettings, samp_rate: float, source: _TurnSource) -> None:
+        super().__init__("zmq_iq_link", "iq", link)
         self._samp_rate = samp_rate
         self._turns = source.turns
         self._bursts: list[tuple[int, Samples]] = []
-        self._client = LockStepClient(
-            endpoint,
-            address,
-            phy="iq",
-            frame_slots=frame_slots,
-            access=Access(key),
-            on_turn=self._on_turn,
-            on_failure=self.fail,
-            on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
-        )
         self.add_input("tx", self._on_burst)
-        self.add_output("status")
-
-    def start(self) -> bool:
-        self._client.start()
-        return True
-
-    def stop(self) -> bool:
-        self._client.stop()
-        return True
 
     def _on_turn(self, body: bytes) -> None:
         turn = SampleTurn.decode(body)

@@ -3,18 +3,16 @@
 from gnuradio.sale import messages
 from gnuradio.sale.channels.packet.cues import decode_cue, encode_bursts
 from gnuradio.sale.messages import MalformedMessage, Pmt
-from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.link_block import LinkBlock
 from gnuradio.sale.net.settings import LinkSettings
-from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
-from gnuradio.sale.runtime.guarded import MessageBlock
-from gnuradio.sale.runtime.identity import Identity
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.packet import MAX_PACKET_BYTES
 
 
 @checked_by(LinkSettings)
-class zmq_link(MessageBlock):
+class zmq_link(LinkBlock):
     """Trades packets with the collision channel.
 
     Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it.
@@ -28,29 +26,11 @@ class zmq_link(MessageBlock):
         curve_key_file: str | None = None,
         frame_slots: int | None = None,
     ) -> None:
-        super().__init__("zmq_link")
-        self._identity = Identity("zmq_link", address=address)
+        link = LinkSettings(address, endpoint, curve_key_file, frame_slots)
+        super().__init__("zmq_link", "packet", link)
         self._levels_offered = False
-        self._client = LockStepClient(
-            endpoint,
-            address,
-            frame_slots=frame_slots,
-            access=Access(curve_key_file),
-            on_turn=self._on_turn,
-            on_failure=self.fail,
-            on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
-        )
         self.add_input("tx", self._on_batch)
         self.add_output("rx")
-        self.add_output("status")
-
-    def start(self) -> bool:
-        self._client.start()
-        return True
-
-    def stop(self) -> bool:
-        self._client.stop()
-        return True
 
     def _on_turn(self, body: bytes) -> None:
         cue = decode_cue(body)

@@ -1,10 +1,11 @@
 """ZMQ sockets, and the lock step: a channel gives each node a turn, and waits for all answers.
 
-It carries opaque bytes, and needs no GNU Radio.
+It carries opaque bytes. Only `link_block` needs GNU Radio.
 
-sockets   `Connection`, `Access`: every socket of ours
-settings  `LinkSettings`
-wire      `Message`
-client    `LockStepClient`
-server    `LockStepServer`
+sockets     `Connection`, `Access`: every socket of ours
+settings    `LinkSettings`
+wire        `Message`
+client      `LockStepClient`
+server      `LockStepServer`
+link_block  `LinkBlock`: a client in a block
 """

@@ -8,7 +8,7 @@ from sale_mac.declaration import Settings, like, setting
 from sale_mac.settings import MAX_FRAME_SLOTS, MacSettings, StationSettings
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class LinkSettings(Settings):
     """Which seat a node takes, at which channel."""
 

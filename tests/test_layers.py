@@ -1,6 +1,7 @@
 """Imports point one way, between the packages and inside each, and the core has no I/O."""
 
 import ast
+import graphlib
 import sys
 
 import pytest
@@ -76,6 +77,33 @@ def test_a_part_imports_only_those_before_it(folder):
         for part in imported_parts(path, package, order)
         if part not in order[: order.index(home) + 1]
     ] == []
+
+
+@pytest.fixture(scope="module")
+def modules():
+    """The syntax tree of each module of the source, by its import name."""
+    found = {}
+    for folder in ORDERS:
+        root = ROOT / folder
+        top = root.parents[1] if root.name == "sale" else root.parent
+        for path in root.rglob("*.py"):
+            name = ".".join(path.relative_to(top).with_suffix("").parts)
+            found[name.removesuffix(".__init__")] = ast.parse(path.read_text())
+    return found
+
+
+def imported_modules(tree, modules):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in modules else node.module for name in names)
+
+
+def test_no_modules_import_each_other_in_a_circle(modules):
+    imports = {name: set(imported_modules(tree, modules)) for name, tree in modules.items()}
+    graphlib.TopologicalSorter(imports).prepare()  # Its error names the circle.
 
 
 def test_the_gnuradio_package_has_no_loose_module():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.phy.dsp import Reals, Samples
-from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES
+from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES
 from gnuradio.sale.phy.signature import WINDOW_SAMPLES, Signatures
 
 Span = tuple[int, int]

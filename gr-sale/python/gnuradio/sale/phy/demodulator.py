@@ -13,7 +13,8 @@ from gnuradio.sale.phy import burst_format, convolutional
 from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START, Header
 from gnuradio.sale.phy.dsp import Integers, Samples
 from gnuradio.sale.phy.kernels import interface as kernels
-from gnuradio.sale.phy.kernels.interface import Locks, Stream
+from gnuradio.sale.phy.kernels.interface import Stream
+from gnuradio.sale.phy.kernels.layout import Locks
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 
 HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES

@@ -8,7 +8,8 @@ from gnuradio.sale.phy.carrier_sense import Span, spans_of
 from gnuradio.sale.phy.demodulator import Attempt
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.kernels import interface as kernels
-from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES, HISTORY_SAMPLES, Stream
+from gnuradio.sale.phy.kernels.interface import Stream
+from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES, HISTORY_SAMPLES
 
 # Squares of anything larger would overflow. Such samples count as zeros, like NaN.
 _LARGEST_SAMPLE = 1e15

@@ -14,7 +14,8 @@ from gnuradio.sale.phy.carrier_sense import CarrierSense, Span
 from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, Packet
 from gnuradio.sale.phy.dsp import Samples, keep_freed_memory
 from gnuradio.sale.phy.front_end import FrontEnd
-from gnuradio.sale.phy.kernels.interface import LOCK, SLACK_SAMPLES, load
+from gnuradio.sale.phy.kernels.interface import load
+from gnuradio.sale.phy.kernels.layout import LOCK, SLACK_SAMPLES
 
 # Enough to spread Python's cost per call over many bursts, and little enough to stay in cache.
 BATCH_SAMPLES = 2**17

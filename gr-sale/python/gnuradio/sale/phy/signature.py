@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.phy.dsp import Reals, Samples
-from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES
+from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES
 
 WINDOW_SAMPLES = 256
 _WINDOW_BLOCKS = WINDOW_SAMPLES // BLOCK_SAMPLES

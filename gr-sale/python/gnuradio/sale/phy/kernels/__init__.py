@@ -1,6 +1,7 @@
 """The modem's inner loops, compiled by numba. The receiver's run without the interpreter lock.
 
-interface       what the modem calls; nothing else here is imported until it does
+layout          the sizes and records that the kernels share with their callers
+interface       what the modem calls; nothing below is imported until it does
 compiling       the decorators, and the cache that spares each process from compiling
 
 shaping         bits to samples

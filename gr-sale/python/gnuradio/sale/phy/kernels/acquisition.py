@@ -9,7 +9,7 @@ from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START
 from gnuradio.sale.phy.dsp import Reals, Samples
 from gnuradio.sale.phy.kernels import maths
 from gnuradio.sale.phy.kernels.compiling import kernel
-from gnuradio.sale.phy.kernels.interface import Locks
+from gnuradio.sale.phy.kernels.layout import Locks
 from gnuradio.sale.phy.kernels.matched_filter import MARGIN, REACH, load, match, to_baseband
 from gnuradio.sale.phy.kernels.maths import TINY, power_of, single
 

@@ -7,7 +7,7 @@ import numpy as np
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.kernels import matched_filter
 from gnuradio.sale.phy.kernels.equaliser import equalise
-from gnuradio.sale.phy.kernels.interface import SLACK_SAMPLES, Locks
+from gnuradio.sale.phy.kernels.layout import SLACK_SAMPLES, Locks
 from gnuradio.sale.phy.kernels.matched_filter import MARGIN, REACH
 from gnuradio.sale.phy.kernels.symbols import follow_phase, snr_db, weigh
 from gnuradio.sale.phy.pulse import TAIL_SAMPLES

@@ -8,7 +8,7 @@ import numpy as np
 
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
-from gnuradio.sale.phy.kernels.interface import APART_SAMPLES, BLOCK_SAMPLES, HISTORY_SAMPLES
+from gnuradio.sale.phy.kernels.layout import APART_SAMPLES, BLOCK_SAMPLES, HISTORY_SAMPLES
 from gnuradio.sale.phy.kernels.maths import TINY, mean, power_of, single
 from gnuradio.sale.phy.preamble import CHANGES, STAGES
 from gnuradio.sale.phy.pulse import TAIL_SAMPLES

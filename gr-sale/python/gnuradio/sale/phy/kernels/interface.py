@@ -2,52 +2,23 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, PAYLOAD_START, burst_symbols
 from gnuradio.sale.phy.dsp import Bits, Integers, Reals, Samples
+from gnuradio.sale.phy.kernels.layout import (
+    APART_SAMPLES,
+    BLOCK_SAMPLES,
+    HISTORY_SAMPLES,
+    LOCK,
+    TONE,
+    Locks,
+    Tones,
+)
 
 from sale_mac.errors import SaleError
-
-BLOCK_SAMPLES = 64
-HISTORY_SAMPLES = 256
-"""How many samples the kernels may read, or clean again, before the new ones."""
-APART_SAMPLES = 6
-"""A detection must be the best this far to either side, or each echo would give one."""
-SLACK_SAMPLES = 2
-"""The detector may put a burst this late, and a stream may end with the burst's last sample."""
-
-# What has been measured of a burst.
-LOCK = np.dtype(
-    [
-        ("start", np.int64),  # the sample at which it starts, to within two
-        ("delay", np.float64),  # the rest of its start, in samples
-        ("carrier", np.float64),  # in cycles per sample
-        ("gain", np.complex64),  # with the carrier's phase at `start`
-        ("dc", np.complex64),
-        ("quality", np.float32),  # the share of the energy that the preamble explains
-        ("snr_db", np.float32),
-    ]
-)
-_TONE = np.dtype(
-    [
-        ("amplitude", np.complex64),  # at the next sample
-        ("last_error", np.complex64),  # of its prediction
-        ("frequency", np.float64),  # in cycles per sample
-        ("variance", np.float64),  # of the amplitude's error
-        ("noise", np.float64),  # the variance of recent measurements
-        ("drift", np.float64),
-        ("steps_absent", np.int64),  # in a row
-        ("jumps", np.int64),  # in this window
-        ("is_on", np.bool_),
-    ],
-    align=True,
-)
-Locks = NDArray[Any]
-Tones = NDArray[Any]
 
 _MOST_TONES = 4
 _MOST_SYMBOLS = burst_symbols(MAX_PAYLOAD_BYTES, fec=True)
@@ -63,7 +34,7 @@ class Stream(NamedTuple):
 
 def new_tones() -> Tones:
     """The memory of `remove_tones`, with no tone in it."""
-    return np.zeros(_MOST_TONES, _TONE)
+    return np.zeros(_MOST_TONES, TONE)
 
 
 def remove_tones(tones: Tones, copy: Stream, raw: Stream, first: int) -> tuple[Reals, bool]:

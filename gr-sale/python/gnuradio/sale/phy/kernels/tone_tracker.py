@@ -9,7 +9,7 @@ from typing import Any
 
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
-from gnuradio.sale.phy.kernels.interface import Tones
+from gnuradio.sale.phy.kernels.layout import Tones
 from gnuradio.sale.phy.kernels.maths import (
     TINY,
     clamp,

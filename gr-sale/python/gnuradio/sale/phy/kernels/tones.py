@@ -7,7 +7,7 @@ import numpy as np
 
 from gnuradio.sale.phy.dsp import Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
-from gnuradio.sale.phy.kernels.interface import BLOCK_SAMPLES, HISTORY_SAMPLES, Tones
+from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES, HISTORY_SAMPLES, Tones
 from gnuradio.sale.phy.kernels.maths import copy, correlate, energy, power_of, strongest_frequency
 from gnuradio.sale.phy.kernels.tone_tracker import STEP, cancel, predict, take_up
 

@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import sys
+from collections import defaultdict
 
 import pytest
 
@@ -104,6 +105,17 @@ def imported_modules(tree, modules):
 def test_no_modules_import_each_other_in_a_circle(modules):
     imports = {name: set(imported_modules(tree, modules)) for name, tree in modules.items()}
     graphlib.TopologicalSorter(imports).prepare()  # Its error names the circle.
+
+
+def test_no_two_public_classes_have_one_name(modules):
+    homes = defaultdict(list)
+    for name, tree in modules.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                homes[node.name].append(name)
+    doubled = {name for name in homes if len(homes[name]) > 1}
+    doubled -= {"Air", "Capture", "Event", "Network"}
+    assert {name: homes[name] for name in doubled} == {}
 
 
 def test_the_gnuradio_package_has_no_loose_module():

@@ -16,7 +16,7 @@ import numpy as np
 from gnuradio.sale.channels.iq import turns as iq_turns
 from gnuradio.sale.channels.packet import cues
 from gnuradio.sale.monitor.reports import read_report
-from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 from gnuradio.sale.node.settings import NodeSettings
 
 from sale_cli.commands.node import command as node_command
@@ -79,7 +79,7 @@ def zmq(data):
         with suppress(BadMessage):
             decode(data)
     with suppress(BadMessage):
-        message = Message.decode(data)
+        message = Envelope.decode(data)
         assert message.encode() == data
         assert message.text().isprintable()
 
@@ -136,7 +136,7 @@ _RADIO = "freq = 915e6\nsamp-rate = 2e6\nslot-time = 0.5\nlead-time = 0.7\npacke
 TARGETS = {
     packet: list(_packet_examples()),
     zmq: [
-        Message(Kind.HELLO, 3, 0, b"packet").encode(),
+        Envelope(Purpose.HELLO, 3, 0, b"packet").encode(),
         cues.encode_cue(Cue(0, 100, [(3, b"packet")], 90, 40)),
         iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
         iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),

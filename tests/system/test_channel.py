@@ -13,7 +13,7 @@ import zmq
 from gnuradio.sale.monitor.listener import Listener
 from gnuradio.sale.monitor.roster import Roster
 from gnuradio.sale.net.sockets import Connection
-from gnuradio.sale.net.wire import Kind, Message
+from gnuradio.sale.net.wire import Envelope, Purpose
 
 from sale_sim import simulate
 from sale_sim.topology import load_topology
@@ -157,7 +157,13 @@ def test_garbage_and_oversized_messages_do_not_stop_the_channel(testbed):
     channel = testbed.channel()
     wait_for_line(channel.stderr, "waiting for")
     with closing(Connection(zmq.DEALER, testbed.endpoint, bind=False)) as rogue:
-        for data in (b"", b"SALE", bytes(100), Message(Kind.GOODBYE, 2).encode(), bytes(40 << 20)):
+        for data in (
+            b"",
+            b"SALE",
+            bytes(100),
+            Envelope(Purpose.GOODBYE, 2).encode(),
+            bytes(40 << 20),
+        ):
             rogue.socket.send(data)
         node, *_ = testbed.node(1, "--frames", 50), testbed.node(2), testbed.node(3)
         check_follows_the_middle(node)

@@ -9,11 +9,8 @@ from sale_mac.transport.wire import MAX_WINDOW, NUMBERS, Ack, Piece, Segment, ep
 _LONGEST_PAUSE_SLOTS = NUMBERS * COPIES_WHEN_BACKLOGGED // 2
 
 
-class Receiver:
-    """Turns a stream of samples into packets, and says when the air was busy.
-
-    A place in a peer's numbers. With no `expected`, the first segment heard decides it.
-    """
+class SegmentReceiver:
+    """A place in a peer's numbers. With no `expected`, the first segment heard decides it."""
 
     def __init__(self, epoch: int, expected: int | None) -> None:
         self.epoch = epoch
@@ -29,7 +26,7 @@ class Receiver:
         return payloads
 
 
-class UnicastReceiver(Receiver):
+class UnicastReceiver(SegmentReceiver):
     """Delivers payloads once and in order, and acknowledges none that it did not deliver."""
 
     def __init__(self, window: int, epoch: int, expected: int | None) -> None:
@@ -69,7 +66,7 @@ class UnicastReceiver(Receiver):
         self._joiner = Joiner()
 
 
-class BroadcastReceiver(Receiver):
+class BroadcastReceiver(SegmentReceiver):
     """Delivers payloads whole and at most once. Only the latest segment is ever sent again."""
 
     def __init__(self, epoch: int, expected: int | None) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from sale_mac.transport.clock import Moment
-from sale_mac.transport.receiver import Receiver
+from sale_mac.transport.receiver import SegmentReceiver
 
 MAX_PEERS = 256
 
-_Kind = TypeVar("_Kind", bound=Receiver)
+_Kind = TypeVar("_Kind", bound=SegmentReceiver)
 
 
 class ReceiverTable(Generic[_Kind]):

@@ -12,14 +12,14 @@ from sale_mac.errors import InputError
 from sale_sim.topology.edge_list import read_edge_list
 from sale_sim.topology.link_sheet import read_link_sheet
 from sale_sim.topology.readings import is_one_way, with_readings
-from sale_sim.topology.request import SUFFIX_FORMATS, Request
+from sale_sim.topology.request import SUFFIX_FORMATS, TopologyRequest
 from sale_sim.topology.sheet_layout import lined_up
 from sale_sim.topology.table import Row
 
 _log = logging.getLogger(__name__)
 
 
-def read_link_list(rows: list[Row], request: Request) -> nx.Graph:
+def read_link_list(rows: list[Row], request: TopologyRequest) -> nx.Graph:
     """The graph of `rows`. A bad value is an error only to a caller who wants the values."""
     chosen, header = request.file_format, request.header
     rows = rows if header is False else lined_up(rows)

@@ -19,7 +19,7 @@ from sale_sim.topology.markup import GML_START, read_gml, read_graphml
 from sale_sim.topology.matrix import looks_like_matrix, read_matrix
 from sale_sim.topology.numerals import is_number
 from sale_sim.topology.positions import read_positions
-from sale_sim.topology.request import ALL_FORMATS, SUFFIX_FORMATS, Request
+from sale_sim.topology.request import ALL_FORMATS, SUFFIX_FORMATS, TopologyRequest
 from sale_sim.topology.table import Row, read_rows
 from sale_sim.topology.tossim import is_gain_file, read_gains
 
@@ -58,7 +58,7 @@ def load_topology(
         text = read_text(Path(source), encoding, max_bytes=MAX_FILE_BYTES)
         suffix = Path(str(source).lower().removesuffix(".gz")).suffix
         return _read(
-            text, Request(suffix, radio_range, file_format, header, radio_channel, measured)
+            text, TopologyRequest(suffix, radio_range, file_format, header, radio_channel, measured)
         )
     except FileNotFoundError:
         reason = f"no such file, and not a built-in topology ({', '.join(EXAMPLES)})"
@@ -69,7 +69,7 @@ def load_topology(
     raise InputError(f"{source}: {reason}")
 
 
-def _read(text: str, request: Request) -> nx.Graph:
+def _read(text: str, request: TopologyRequest) -> nx.Graph:
     if (graph := read_k7(text, request.radio_channel)) is not None:
         return _linked(graph, request.radio_range)
     file_format = request.file_format or _markup_format(text, request.suffix)
@@ -83,7 +83,7 @@ def _read(text: str, request: Request) -> nx.Graph:
     return _linked(graph, request.radio_range)
 
 
-def _read_table(text: str, request: Request) -> nx.Graph:
+def _read_table(text: str, request: TopologyRequest) -> nx.Graph:
     chosen, header, radio_range = request.file_format, request.header, request.radio_range
     if not request.wants_values:
         _refuse_early(text, header)

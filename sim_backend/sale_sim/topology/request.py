@@ -11,7 +11,7 @@ SUFFIX_FORMATS = {".edgelist": "edges"} | {f".{name}": name for name in ALL_FORM
 
 
 @dataclass(frozen=True)
-class Request:
+class TopologyRequest:
     """The options of `load_topology`, and the file's suffix."""
 
     suffix: str

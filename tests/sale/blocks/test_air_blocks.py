@@ -7,7 +7,7 @@ import pmt
 from gnuradio import blocks, gr, pdu, sale
 from gnuradio.sale import messages
 from gnuradio.sale.messages import air
-from gnuradio.sale.messages.air import RX_TIME, Report, make_report, make_time, read_time
+from gnuradio.sale.messages.air import RX_TIME, SensingReport, make_report, make_time, read_time
 from gnuradio.sale.phy.modulator import modulate
 
 from sale_mac.errors import InputError
@@ -132,7 +132,7 @@ class TimerBench(Bench):
         post(
             self.timer,
             "from_phy",
-            make_report(Report(start_ms * MS, end_ms * MS, Sensed(busy), False)),
+            make_report(SensingReport(start_ms * MS, end_ms * MS, Sensed(busy), False)),
         )
 
     def hear(self, data, time_ns):
@@ -191,7 +191,7 @@ def test_sync_learns_only_from_packets_that_the_mac_would_believe(tmp_path, faul
 def test_by_air_slots_count_from_the_first_sample_wherever_a_report_ends():
     bench = TimerBench()
     with bench.running():
-        post(bench.timer, "from_phy", make_report(Report(123_456, 5 * MS, Sensed(), False)))
+        post(bench.timer, "from_phy", make_report(SensingReport(123_456, 5 * MS, Sensed(), False)))
         bench.listen(5, 6)
         post(bench.timer, "from_mac", messages.make_batch([(bench.last_tick(1).first_slot, b"x")]))
         (burst,) = bench.to_phy(1)

@@ -9,7 +9,7 @@ from gnuradio.sale.channels.packet.cues import (
     encode_cue,
 )
 from gnuradio.sale.channels.packet.server import PacketServer
-from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 
 from sale_sim.engine.cue import Cue
 from sale_sim.engine.run import make_world
@@ -56,11 +56,11 @@ def test_a_link_hands_the_levels_on_and_asks_for_more(tmp_path):
         channel.bind(endpoint)
         with running([(link, "rx", link, "tx")], [(link, "rx")]) as (batches,):
             peer, hello = channel.recv_multipart()
-            channel.send_multipart([peer, Message(Kind.TURN, 1, 7, encode_cue(turn)).encode()])
+            channel.send_multipart([peer, Envelope(Purpose.TURN, 1, 7, encode_cue(turn)).encode()])
             answer = wait_until(lambda: (said := channel.recv_multipart()[1]) != hello and said)
             [(meta, _)] = wait_until(batches)
     assert list(meta["snrs_db"]) == [17.5]
-    assert decode_with_levels(Message.decode(answer).body) == (turn.bursts, [])
+    assert decode_with_levels(Envelope.decode(answer).body) == (turn.bursts, [])
 
 
 @pytest.mark.parametrize("snrs_db", [[1.0, 2.0], [float("nan")], [1e9]])

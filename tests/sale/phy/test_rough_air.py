@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gnuradio.sale.phy import burst_format
-from gnuradio.sale.phy.burst_format import PAYLOAD_START, Header
+from gnuradio.sale.phy.burst_format import PAYLOAD_START, BurstHeader
 from gnuradio.sale.phy.kernels import interface as kernels
 from gnuradio.sale.phy.modulator import SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
@@ -113,7 +113,7 @@ def test_only_a_coded_burst_is_of_version_2_and_no_longer_for_it(fec, asked, sen
     header = 1 - 2 * bits[None, 2 * burst_format.HEADER_START : 2 * PAYLOAD_START].astype(
         np.float32
     )
-    assert burst_format.read_headers(header) == [Header(4, fec, sent)]
+    assert burst_format.read_headers(header) == [BurstHeader(4, fec, sent)]
     assert len(bits) == len(burst_format.burst_bits(b"SALE", fec, 1))
     assert lost([b"SALE"], modulate(b"SALE", fec, asked)) == 0
 

@@ -18,7 +18,7 @@ from gnuradio.sale.selftest.judge_reception import (
     judge_reception,
     judge_sample_clock,
 )
-from gnuradio.sale.selftest.readings import ClockReading, Listening, Setting, Trial
+from gnuradio.sale.selftest.readings import BurstTrial, ClockReading, Listening, RadioSetup
 from gnuradio.sale.selftest.report import CHECKS
 from gnuradio.sale.selftest.request import Request
 from gnuradio.sale.selftest.search import LEAD_INS_S, find_rx_gain, find_setting
@@ -51,7 +51,7 @@ def radio_with(*, loss_db=30, settling_s=0, clips_from_db=999, share=1, faults=N
         clips = setting.tx_gain_db + setting.rx_gain_db >= clips_from_db
         whole = snr_db >= 12 and setting.lead_in_s >= settling_s and not clips
         decoded = round(share * count) if whole else 0
-        return Trial(
+        return BurstTrial(
             setting=setting,
             sent=count,
             snrs_db=[snr_db] * decoded,
@@ -105,7 +105,7 @@ def test_the_search_stops_where_more_gain_cannot_help(flaw, highest_db, advice):
 
 def test_clipping_lowers_the_receive_gain():
     search = find_setting(radio_with(loss_db=-30, clips_from_db=25), TX, RX, 50e-6)
-    assert search.proof.setting == Setting(0, 20, 50e-6)
+    assert search.proof.setting == RadioSetup(0, 20, 50e-6)
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_a_hackrf_s_clock_is_judged_by_its_breaks(breaks, status):
     ],
 )
 def test_bursts_must_leave_on_time(change, status):
-    trial = replace(radio_with()(Setting(50, 20, 0), 100), **change)
+    trial = replace(radio_with()(RadioSetup(50, 20, 0), 100), **change)
     assert judge_timing([trial], guard_s=1e-3).status == status
 
 

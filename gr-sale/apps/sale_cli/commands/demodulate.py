@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gnuradio.sale.phy.demodulator import Packet
+from gnuradio.sale.phy.demodulator import DecodedBurst
 from gnuradio.sale.recordings.decoder import Contest, Decoder
 from gnuradio.sale.recordings.excerpt import LoudestExcerpt
 from gnuradio.sale.recordings.reader import Recording, open_recording
@@ -81,7 +81,7 @@ def command(path: Path, fec: bool, details: bool, **flags: Any) -> None:
     _report(decoder, found, excerpt.data, fec)
 
 
-def _line(packet: Packet, details: bool, decoder: Decoder) -> str:
+def _line(packet: DecodedBurst, details: bool, decoder: Decoder) -> str:
     if not details:
         return f"{packet.payload.hex()}\n"
     # The more samples a symbol has, the smaller a share of a cycle is the same offset.

@@ -8,10 +8,10 @@ import numpy as np
 
 import pmt
 from gnuradio.sale.messages import MalformedMessage, Pmt, air, vectors
-from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, Report
+from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, SensingReport
 from gnuradio.sale.messages.own_bursts import OwnBursts
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
-from gnuradio.sale.phy.demodulator import Packet
+from gnuradio.sale.phy.demodulator import DecodedBurst
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.receiver import BATCH_SAMPLES, Receiver
 from gnuradio.sale.phy.settings import TimingSettings
@@ -129,7 +129,7 @@ class burst_receiver(StreamBlock):
         floor = self._receiver.noise_floor
         floor_dbfs = round(10 * math.log10(floor), 1) if floor else None
         sensed = Sensed(busy, bursts, clipped, reception.carrier)
-        report = Report(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
+        report = SensingReport(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
         # All together, so that the slot timer is woken once.
         for port, message in [
             *((_PACKETS, pdu) for pdu in pdus),
@@ -156,7 +156,7 @@ class burst_receiver(StreamBlock):
         sample = self._sample
         return [(sample(start), sample(end)) for start, end in spans], list(map(sample, starts))
 
-    def _make_pdu(self, packet: Packet) -> Pmt:
+    def _make_pdu(self, packet: DecodedBurst) -> Pmt:
         # Built by hand, as this runs ten thousand times a second at 20 Msps.
         offset_hz = pmt.from_double(packet.carrier_offset * self._samp_rate)
         meta = pmt.acons(_CARRIER_OFFSET, offset_hz, pmt.PMT_NIL)

@@ -20,7 +20,7 @@ END_OF_TURN = "planned_slots"
 MAX_TIME_NS = 2**33 * NS_PER_S
 
 
-class Report(NamedTuple):
+class SensingReport(NamedTuple):
     """What a receiver sensed from one time to another."""
 
     start_ns: int
@@ -63,7 +63,7 @@ def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
     return vectors.read_samples(pmt.cdr(message)), values.read_dict(pmt.car(message))
 
 
-def make_report(report: Report) -> Pmt:
+def make_report(report: SensingReport) -> Pmt:
     fields, sensed = report._asdict(), report.sensed
     del fields["sensed"]
     fields["busy_ns"] = _edges(sensed.busy)
@@ -74,7 +74,7 @@ def make_report(report: Report) -> Pmt:
     return values.to_pmt(fields)
 
 
-def read_report(message: Pmt) -> Report:
+def read_report(message: Pmt) -> SensingReport:
     fields = values.read_dict(message)
     start_ns = values.number("start_ns", fields.get("start_ns"), int, 0, MAX_TIME_NS)
     # Each slot of a report takes a little work, so its length is bounded.
@@ -87,7 +87,7 @@ def read_report(message: Pmt) -> Report:
     )
     if (floor := fields.get("noise_floor_dbfs")) is not None:
         floor = values.number("noise_floor_dbfs", floor, float, -1000, 1000)
-    return Report(start_ns, end_ns, sensed, fields.get("ends_turn") is True, floor)
+    return SensingReport(start_ns, end_ns, sensed, fields.get("ends_turn") is True, floor)
 
 
 def _edges(spans: Iterable[tuple[int, int]]) -> list[int]:

@@ -14,7 +14,7 @@ MAX_SLOT = 2**63 - 1
 _MOST_SNR_DB = 1000
 
 
-class Burst(NamedTuple):
+class PhyPacket(NamedTuple):
     """A packet, with its slot and its Es/N0 where those are known."""
 
     slot: int | None
@@ -84,14 +84,14 @@ def read_answer(message: Pmt) -> Bursts:
     return timed
 
 
-def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:
+def read_bursts(message: Pmt) -> tuple[list[PhyPacket], Tick | None]:
     """The packets in a plain PDU or a batch, and any tick."""
     data, meta = read_pdu(message)
     tick = _read_tick(meta) if "first_slot" in meta else None
     if "lengths" not in meta:
         slot = number("slot", meta["slot"], int, 0, MAX_SLOT) if "slot" in meta else None
         snr_db = meta["snr_db"] if _is_snr(meta.get("snr_db")) else None
-        return ([] if tick and not data else [Burst(slot, data, snr_db)]), tick
+        return ([] if tick and not data else [PhyPacket(slot, data, snr_db)]), tick
     slots = numbers("slots", meta.get("slots"), int, 0, MAX_SLOT)
     lengths = numbers("lengths", meta["lengths"], int, 0, len(data))
     snrs_db = meta.get("snrs_db", [None] * len(slots))
@@ -99,10 +99,10 @@ def read_bursts(message: Pmt) -> tuple[list[Burst], Tick | None]:
         snrs_db = numbers("snrs_db", snrs_db, float, -_MOST_SNR_DB, _MOST_SNR_DB)
     if not len(slots) == len(lengths) == len(snrs_db) or sum(lengths) != len(data):
         raise MalformedMessage("a batch's slots and lengths do not match its bytes")
-    bursts: list[Burst] = []
+    bursts: list[PhyPacket] = []
     start = 0
     for slot, length, snr_db in zip(slots, lengths, snrs_db, strict=True):
-        bursts.append(Burst(slot, data[start : start + length], snr_db))
+        bursts.append(PhyPacket(slot, data[start : start + length], snr_db))
         start += length
     return bursts, tick
 

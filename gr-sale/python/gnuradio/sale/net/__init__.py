@@ -4,7 +4,7 @@ It carries opaque bytes. Only `link_block` needs GNU Radio.
 
 sockets     `Connection`, `Access`: every socket of ours
 settings    `LinkSettings`
-wire        `Message`
+wire        `Envelope`
 client      `LockStepClient`
 server      `LockStepServer`
 link_block  `LinkBlock`: a client in a block

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import zmq
 
 from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection, check_endpoint
-from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 from gnuradio.sale.runtime.worker import Worker
 
 from sale_mac.errors import InputError, SaleError
@@ -45,7 +45,7 @@ class LockStepClient:
         self._endpoint = check_endpoint(endpoint, bind=False)
         read_key(access.curve_key_file)
         self._address = address
-        self._hello = Message(Kind.HELLO, address, frame_slots or 0, phy.encode())
+        self._hello = Envelope(Purpose.HELLO, address, frame_slots or 0, phy.encode())
         self._access = access
         self._on_turn = on_turn
         self._on_failure = on_failure
@@ -77,7 +77,7 @@ class LockStepClient:
         )
         try:
             self._take_turns(connection)
-            _send(connection.socket, Message(Kind.GOODBYE, self._address))
+            _send(connection.socket, Envelope(Purpose.GOODBYE, self._address))
         finally:
             connection.close(linger_ms=50)
 
@@ -87,7 +87,7 @@ class LockStepClient:
         socket.rcvtimeo, hellos, absent = _HELLO_EVERY_MS, 0, 0
         while not self._stopping:
             try:
-                self._handle(socket, Message.decode(socket.recv()))
+                self._handle(socket, Envelope.decode(socket.recv()))
                 hellos = absent = 0
             except zmq.Again:
                 _send(socket, self._hello)
@@ -99,10 +99,10 @@ class LockStepClient:
             if hellos == _HELLOS_BEFORE_NOTICE:
                 _log.info("node %d is waiting for the channel at %s", self._address, self._endpoint)
 
-    def _handle(self, socket: "zmq.Socket[bytes]", message: Message) -> None:
-        if message.kind is Kind.REFUSAL:
+    def _handle(self, socket: "zmq.Socket[bytes]", message: Envelope) -> None:
+        if message.kind is Purpose.REFUSAL:
             raise InputError(f"the channel at {self._endpoint} refused this node: {message.text()}")
-        if message.kind is Kind.TURN:
+        if message.kind is Purpose.TURN:
             self._expecting = True
             try:
                 self._on_turn(message.body)
@@ -111,7 +111,7 @@ class LockStepClient:
                 raise
             body = self._await_answer()
             if body is not None:
-                _send(socket, Message(Kind.ANSWER, self._address, message.turn, body))
+                _send(socket, Envelope(Purpose.ANSWER, self._address, message.turn, body))
 
     def _await_answer(self) -> bytes | None:
         # Counting waits rather than reading a clock forgives the time that we were suspended.
@@ -127,7 +127,7 @@ class LockStepClient:
         return self._answers.get()
 
 
-def _send(socket: "zmq.Socket[bytes]", message: Message) -> None:
+def _send(socket: "zmq.Socket[bytes]", message: Envelope) -> None:
     # The queue fills only while the channel is away, and then the next hello will do.
     with contextlib.suppress(zmq.Again):
         socket.send(message.encode(), zmq.NOBLOCK)

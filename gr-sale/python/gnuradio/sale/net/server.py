@@ -12,7 +12,7 @@ import zmq
 from numpy.typing import NDArray
 
 from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection
-from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 
 _log = logging.getLogger("gnuradio.sale")
 _POLL_MS = 50
@@ -107,7 +107,7 @@ class LockStepServer:
         """Give a node its turn, unless it has just left."""
         if seat := self._seats.get(address):
             seat.owed_turn = self._turn = (self._turn + 1) % 2**32
-            self._reply(seat.peer, Message(Kind.TURN, address, self._turn, body))
+            self._reply(seat.peer, Envelope(Purpose.TURN, address, self._turn, body))
 
     def collect(self) -> dict[int, bytes]:
         """The answers to the turns given, by address. Waits no longer than the time-out."""
@@ -140,27 +140,27 @@ class LockStepServer:
         for _ in range(_MAX_MESSAGES_AT_ONCE):
             try:
                 peer, *parts = socket.recv_multipart(zmq.NOBLOCK)
-                self._handle(peer, Message.decode(parts[0]))
+                self._handle(peer, Envelope.decode(parts[0]))
             except BadMessage:
                 self.bad_messages += 1
             except zmq.Again:
                 break
         return True
 
-    def _handle(self, peer: bytes, message: Message) -> None:
+    def _handle(self, peer: bytes, message: Envelope) -> None:
         address, seat = message.address, self._seats.get(message.address)
         if seat is None or seat.peer != peer:
-            if message.kind is Kind.HELLO:
+            if message.kind is Purpose.HELLO:
                 self._greet(peer, message)
             return
         seat.last_heard_s = time.monotonic()
-        if message.kind is Kind.ANSWER and message.turn == seat.owed_turn:
+        if message.kind is Purpose.ANSWER and message.turn == seat.owed_turn:
             seat.owed_turn, self._answers[address] = None, message.body
-        elif message.kind is Kind.GOODBYE:
+        elif message.kind is Purpose.GOODBYE:
             self.unseat(address)
             self.deserted = not self._seats
 
-    def _greet(self, peer: bytes, hello: Message) -> None:
+    def _greet(self, peer: bytes, hello: Envelope) -> None:
         address, seat, now_s = hello.address, self._seats.get(hello.address), time.monotonic()
         if address not in self._addresses:
             self._refuse(peer, address, f"its topology has no node {address}")
@@ -178,7 +178,7 @@ class LockStepServer:
 
     def _refuse(self, peer: bytes, address: int, reason: str) -> None:
         _log.warning("the channel refused a node: %s", reason)
-        self._reply(peer, Message(Kind.REFUSAL, address, body=reason.encode()))
+        self._reply(peer, Envelope(Purpose.REFUSAL, address, body=reason.encode()))
 
-    def _reply(self, peer: bytes, message: Message) -> None:
+    def _reply(self, peer: bytes, message: Envelope) -> None:
         self._connection.socket.send_multipart([peer, message.encode()], zmq.NOBLOCK)

@@ -14,7 +14,7 @@ class BadMessage(ValueError):
     """Bytes from a peer that are not a message of this version."""
 
 
-class Kind(IntEnum):
+class Purpose(IntEnum):
     """What a message is for."""
 
     HELLO = 1
@@ -26,10 +26,10 @@ class Kind(IntEnum):
     """The channel will not take this node. The body says why."""
 
 
-class Message(NamedTuple):
+class Envelope(NamedTuple):
     """One message between a channel and a node."""
 
-    kind: Kind
+    kind: Purpose
     address: int
     turn: int = 0
     """Pairs an answer with its turn, so that a late one is never taken for the next.
@@ -42,10 +42,10 @@ class Message(NamedTuple):
         return _ENVELOPE.pack(_MAGIC, WIRE_VERSION, self.kind, self.address, self.turn) + self.body
 
     @classmethod
-    def decode(cls, data: bytes) -> "Message":
+    def decode(cls, data: bytes) -> "Envelope":
         try:
             magic, version, kind, address, turn = _ENVELOPE.unpack_from(data)
-            message = cls(Kind(kind), address, turn, data[_ENVELOPE.size :])
+            message = cls(Purpose(kind), address, turn, data[_ENVELOPE.size :])
         except (struct.error, ValueError):
             raise BadMessage("not a lock-step message") from None
         if magic != _MAGIC or version != WIRE_VERSION:

@@ -31,7 +31,7 @@ HEADER_START = len(preamble.SIGNS)
 PAYLOAD_START: int = HEADER_START + len(_WORD_SHIFTS) * _CODE_WORDS.shape[1] // 2
 
 
-class Header(NamedTuple):
+class BurstHeader(NamedTuple):
     """What a burst says of itself."""
 
     payload_bytes: int
@@ -55,7 +55,7 @@ def burst_samples(payload_bytes: int, fec: bool = False) -> int:
 def burst_bits(payload: bytes, fec: bool, version: int = VERSION) -> Bits:
     """Return all that a burst sends, two bits to a symbol, in at most the given version."""
     check_range("the burst's version", version, 1, VERSION)
-    header = Header(len(payload), fec, version if fec else 1)
+    header = BurstHeader(len(payload), fec, version if fec else 1)
     checked = payload + zlib.crc32(payload).to_bytes(CRC_BYTES, "big")
     body = np.unpackbits(np.frombuffer(checked, np.uint8) ^ _whitening()[: len(checked)])
     if fec:
@@ -66,12 +66,12 @@ def burst_bits(payload: bytes, fec: bool, version: int = VERSION) -> Bits:
 
 
 @functools.lru_cache(maxsize=64)
-def opening_symbols(header: Header) -> Samples:
+def opening_symbols(header: BurstHeader) -> Samples:
     """Return the preamble and a header, as symbols of ±1 ± j."""
     return (1 - 2 * _opening(header).astype(np.float32)).view(np.complex64)
 
 
-def read_headers(soft_bits: Reals) -> list[Header | None]:
+def read_headers(soft_bits: Reals) -> list[BurstHeader | None]:
     """Return the header in each row, or None where it is bad or of an unknown version."""
     words = soft_bits.reshape(-1, _CODE_WORDS.shape[1])
     likeliest = (words @ _CODE_SIGNS.T).argmax(axis=1).reshape(-1, len(_WORD_SHIFTS))
@@ -79,7 +79,7 @@ def read_headers(soft_bits: Reals) -> list[Header | None]:
 
 
 def read_payloads(
-    soft_bits: Reals, header: Header, decoder: convolutional.Decoder | None
+    soft_bits: Reals, header: BurstHeader, decoder: convolutional.ViterbiDecoder | None
 ) -> list[bytes | None]:
     """Return the payload in each row, or None where its CRC is wrong."""
     if header.version > 1:
@@ -91,20 +91,20 @@ def read_payloads(
     return [payload if zlib.crc32(payload) == crc else None for payload, crc in parts]
 
 
-def _pack(header: Header) -> int:
+def _pack(header: BurstHeader) -> int:
     fields = header.version << 14 | header.fec << 13 | header.payload_bytes - 1
     return fields << 8 | fields * 0x9E3779B1 >> 24 & 0xFF
 
 
 @functools.lru_cache(maxsize=64)
-def _unpack(bits: int) -> Header | None:
-    header = Header((bits >> 8 & 0x1FFF) + 1, bool(bits >> 21 & 1), bits >> 22)
+def _unpack(bits: int) -> BurstHeader | None:
+    header = BurstHeader((bits >> 8 & 0x1FFF) + 1, bool(bits >> 21 & 1), bits >> 22)
     is_known = 1 <= header.version <= (VERSION if header.fec else 1)
     return header if is_known and _pack(header) == bits else None
 
 
 @functools.lru_cache(maxsize=64)
-def _opening(header: Header) -> Bits:
+def _opening(header: BurstHeader) -> Bits:
     lead = np.repeat(preamble.SIGNS < 0, 2).astype(np.uint8)
     return np.concatenate([lead, _CODE_WORDS[_pack(header) >> _WORD_SHIFTS & 31].ravel()])
 

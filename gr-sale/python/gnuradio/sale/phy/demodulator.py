@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gnuradio.sale.phy import burst_format, convolutional
-from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START, Header
+from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START, BurstHeader
 from gnuradio.sale.phy.dsp import Integers, Samples
 from gnuradio.sale.phy.kernels import interface as kernels
 from gnuradio.sale.phy.kernels.interface import Stream
@@ -23,10 +23,10 @@ HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
 _LEAST_QUALITY = 0.28
 # The equaliser's error, over a symbol's energy, beyond which a plain or a coded burst is lost.
 _MOST_ERROR = {False: 0.13, True: 0.24}
-_PREAMBLE = burst_format.opening_symbols(Header(1, False, 1))[:HEADER_START]
+_PREAMBLE = burst_format.opening_symbols(BurstHeader(1, False, 1))[:HEADER_START]
 
 
-class Packet(NamedTuple):
+class DecodedBurst(NamedTuple):
     """A payload that passed its check."""
 
     payload: bytes
@@ -44,11 +44,11 @@ class Attempt(NamedTuple):
     """The stream is not the one in which the burst was locked on to."""
 
 
-Decoded = tuple[Packet, Samples]
+Decoded = tuple[DecodedBurst, Samples]
 """A packet, and the symbols near ±1 ± j that it was read from."""
 
 
-def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[Header | None]]:
+def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[BurstHeader | None]]:
     """Lock on to those starts that have a preamble. The header is None where it is bad."""
     locks, rows = kernels.acquire(stream, starts)
     believable = locks["quality"] > _LEAST_QUALITY
@@ -63,7 +63,10 @@ def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[Header |
 
 
 def read_payloads(
-    attempts: Sequence[Attempt], locks: Locks, header: Header, decoder: convolutional.Decoder | None
+    attempts: Sequence[Attempt],
+    locks: Locks,
+    header: BurstHeader,
+    decoder: convolutional.ViterbiDecoder | None,
 ) -> list[Decoded | None]:
     """Decode some bursts that have one header, with None for each that fails."""
     packets: list[Decoded | None] = [None] * len(locks)
@@ -83,7 +86,7 @@ def read_payloads(
 
 
 def _decide(
-    locks: Locks, rows: Samples, header: Header, decoder: convolutional.Decoder | None
+    locks: Locks, rows: Samples, header: BurstHeader, decoder: convolutional.ViterbiDecoder | None
 ) -> Iterator[tuple[int, Decoded]]:
     figures = locks.tolist()
     hopeful = [row for row, (*_, snr_db) in enumerate(figures) if not math.isnan(snr_db)]
@@ -94,4 +97,4 @@ def _decide(
     for row, payload in zip(hopeful, payloads, strict=True):
         if payload is not None:
             start, delay, carrier, *_, snr_db = figures[row]
-            yield row, (Packet(payload, start + delay, snr_db, carrier), rows[row])
+            yield row, (DecodedBurst(payload, start + delay, snr_db, carrier), rows[row])

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gnuradio.sale.phy import convolutional, demodulator
-from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, Header, burst_samples
+from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, BurstHeader, burst_samples
 from gnuradio.sale.phy.carrier_sense import CarrierSense, Span
-from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, Packet
+from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, DecodedBurst
 from gnuradio.sale.phy.dsp import Samples, keep_freed_memory
 from gnuradio.sale.phy.front_end import FrontEnd
 from gnuradio.sale.phy.kernels.interface import load
@@ -30,7 +30,7 @@ class _Burst(NamedTuple):
     start: int
     end: int
     lock: tuple[Any, ...]
-    header: Header
+    header: BurstHeader
     is_guess: bool
     """Its own header was bad, so it is tried as one more like the last."""
 
@@ -39,7 +39,7 @@ class _Burst(NamedTuple):
 class Reception:
     """What a piece of the stream held. Samples are counted from the last restart."""
 
-    packets: list[Packet] = field(default_factory=list)
+    packets: list[DecodedBurst] = field(default_factory=list)
     busy: list[Span] = field(default_factory=list)
     """Any signal. Spans come in any order, and may overlap."""
     bursts: list[Span] = field(default_factory=list)
@@ -60,9 +60,11 @@ class Receiver:
     def __init__(self, fec: bool = False) -> None:
         self.damaged_bursts = 0  # a good header, but a wrong CRC
         self.skipped_coded_bursts = 0
-        self._decoder = convolutional.Decoder(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
+        self._decoder = (
+            convolutional.ViterbiDecoder(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
+        )
         self._carrier_sense = CarrierSense()
-        self._last_header: Header | None = None
+        self._last_header: BurstHeader | None = None
         self.restart()
         keep_freed_memory()
         load()  # now, and not while a radio streams
@@ -73,7 +75,7 @@ class Receiver:
         self._carrier_sense.restart()
         self._awaiting_header: list[int] = []
         self._awaiting_payload: list[_Burst] = []
-        self._last_packet: Packet | None = None
+        self._last_packet: DecodedBurst | None = None
 
     @property
     def listened_samples(self) -> int:
@@ -131,7 +133,7 @@ class Receiver:
 
     def _read_payloads(self, reception: Reception) -> None:
         last = self._front.end_sample + SLACK_SAMPLES
-        ready: defaultdict[Header, list[_Burst]] = defaultdict(list)
+        ready: defaultdict[BurstHeader, list[_Burst]] = defaultdict(list)
         for burst in self._awaiting_payload:
             if burst.end <= last:
                 ready[burst.header].append(burst)
@@ -163,7 +165,7 @@ def _is_own(start: int, own_starts: Sequence[int]) -> bool:
     return before > 0 and start - own_starts[before - 1] < HEADER_SAMPLES
 
 
-def _is_echo(packet: Packet, earlier: Packet | None) -> bool:
+def _is_echo(packet: DecodedBurst, earlier: DecodedBurst | None) -> bool:
     """A late echo is found as a burst of its own, and the equaliser may read both."""
     return (
         earlier is not None

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio.sale.phy.burst_format import burst_samples
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.recordings.reading import FEWEST_SAMPLES_PER_SYMBOL, Reading
-from gnuradio.sale.recordings.retuning import Trial, flags_between, retune, try_reading
+from gnuradio.sale.recordings.retuning import ReadingScore, flags_between, retune, try_reading
 from gnuradio.sale.recordings.sample_types import (
     SAMPLE_TYPES,
     finite,
@@ -32,7 +32,7 @@ class _Findings(NamedTuple):
     samples: Samples
     carrier: float | None
     band: Band | None
-    trial: Trial
+    trial: ReadingScore
 
 
 def explain(data: bytes, reading: Reading, fec: bool, saw_headers: bool) -> Iterator[str]:
@@ -135,7 +135,7 @@ def _describe_noise(samples: Samples) -> str:
     )
 
 
-def _suggest(flags: list[str], trial: Trial) -> str:
+def _suggest(flags: list[str], trial: ReadingScore) -> str:
     if trial.packets:
         outcome = f"Packets that this gives in the part that was tried: {trial.packets}."
     elif trial.coded_bursts:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gnuradio.sale.phy.demodulator import Packet
+from gnuradio.sale.phy.demodulator import DecodedBurst
 from gnuradio.sale.phy.dsp import Samples, phasor
 from gnuradio.sale.phy.receiver import Receiver
 from gnuradio.sale.recordings.reading import Reading
@@ -37,7 +37,7 @@ class Decoder:
 
             self._resampler = resampler.Resampler(reading.samp_rate / reading.recorded_rate)
 
-    def decode(self, data: bytes) -> list[Packet]:
+    def decode(self, data: bytes) -> list[DecodedBurst]:
         """Take the next whole samples."""
         samples = to_samples(data, self.reading.part)
         if self._shift:
@@ -50,11 +50,11 @@ class Decoder:
             samples = self._resampler.resample(finite(samples))
         return self._receive(samples)
 
-    def finish(self) -> list[Packet]:
+    def finish(self) -> list[DecodedBurst]:
         """Return the packets that end with the stream."""
         return self._receive(self._resampler.finish()) if self._resampler else []
 
-    def _receive(self, samples: Samples) -> list[Packet]:
+    def _receive(self, samples: Samples) -> list[DecodedBurst]:
         ratio = float(self._resampler.ratio) if self._resampler else 1.0
         return [
             packet._replace(
@@ -69,7 +69,9 @@ class Contest:
     """Decodes a stream under several readings until one is clearly right, then under that alone."""
 
     def __init__(self, readings: Sequence[Reading], fec: bool) -> None:
-        self._held: dict[Decoder, list[Packet]] = {Decoder(each, fec): [] for each in readings}
+        self._held: dict[Decoder, list[DecodedBurst]] = {
+            Decoder(each, fec): [] for each in readings
+        }
 
     @property
     def leader(self) -> Decoder:
@@ -81,7 +83,7 @@ class Contest:
 
         return max(self._held, key=score)
 
-    def packets(self, pieces: Iterable[bytes]) -> Iterator[list[Packet]]:
+    def packets(self, pieces: Iterable[bytes]) -> Iterator[list[DecodedBurst]]:
         """Yield the winner's packets, some at a time."""
         for data in pieces:
             for decoder, held in self._held.items():
@@ -93,7 +95,7 @@ class Contest:
             held += decoder.finish()
         yield self._settle()
 
-    def _settle(self) -> list[Packet]:
+    def _settle(self) -> list[DecodedBurst]:
         winner = self.leader
         packets, self._held = self._held[winner], {winner: []}
         return packets

@@ -20,7 +20,7 @@ _RATE_STEP_HZ = 128e3
 _HARMLESS_OFFSET = 0.03
 
 
-class Trial(NamedTuple):
+class ReadingScore(NamedTuple):
     """What a reading made of an excerpt."""
 
     reading: Reading
@@ -28,12 +28,12 @@ class Trial(NamedTuple):
     coded_bursts: int  # that were passed over
 
 
-def try_reading(data: bytes, reading: Reading, fec: bool) -> Trial:
+def try_reading(data: bytes, reading: Reading, fec: bool) -> ReadingScore:
     if not reading.is_possible:
-        return Trial(reading, 0, 0)
+        return ReadingScore(reading, 0, 0)
     decoder = Decoder(reading, fec)
     packets = decoder.decode(data) + decoder.finish()
-    return Trial(reading, len(packets), decoder.receiver.skipped_coded_bursts)
+    return ReadingScore(reading, len(packets), decoder.receiver.skipped_coded_bursts)
 
 
 def better_type(data: bytes, reading: Reading, fec: bool) -> str | None:
@@ -47,7 +47,7 @@ def better_type(data: bytes, reading: Reading, fec: bool) -> str | None:
     return name_of(part) if new.packets > old.packets else None
 
 
-def retune(data: bytes, reading: Reading, band: "Band", fec: bool) -> Trial:
+def retune(data: bytes, reading: Reading, band: "Band", fec: bool) -> ReadingScore:
     """The best trial of the rates that fit `band`. Of equal ones, the roundest wins."""
     ratio = SAMPLES_PER_SYMBOL * (band.symbol_rate or band.width)
     error = _BEAT_ERROR if band.symbol_rate else _WIDTH_ERROR

@@ -34,14 +34,14 @@ class Band(NamedTuple):
     symbol_rate: float | None  # if the signal's power beats at one
 
 
-class Signals(NamedTuple):
+class Emissions(NamedTuple):
     """What stands out of the noise."""
 
     carrier: float | None
     band: Band | None
 
 
-def measure(samples: Samples) -> Signals:
+def measure(samples: Samples) -> Emissions:
     """Find the strongest carrier and the strongest modulated signal. DC counts as neither."""
     blocks = samples[: len(samples) // BLOCK_SAMPLES * BLOCK_SAMPLES].reshape(-1, BLOCK_SAMPLES)
     blocks = blocks - blocks.mean()
@@ -69,18 +69,18 @@ def measure(samples: Samples) -> Signals:
     stands_out = excess.max() > (1 if in_bursts else _STEADY_HEIGHT) * np.median(background)
     # The skirts of a carrier are no second signal.
     if not stands_out or (is_carrier and excess.sum() < 0.01 * whole.sum()):
-        return Signals(carrier, None)
+        return Emissions(carrier, None)
     inside = _strongest_band(excess)
     centre, width = _wrapped(inside.mean() / bins), len(inside) / bins
     beat = _symbol_rate(blocks.ravel(), centre, width)
     # With neither pauses nor a beat, this is noise in the shape of the recorder's filter.
     if not in_bursts and beat is None and abs(centre) < 0.05 < width:
-        return Signals(carrier, None)
+        return Emissions(carrier, None)
     # Faint bursts leave some of their blocks among the quiet ones, but only in their own bins.
     noise = min(np.median(background[inside % bins]), np.median(background))
     level = max(np.median(smooth[inside % bins]) - noise, 1e-3 * noise)
     height_db = float(10 * np.log10(level / max(noise, 1e-6 * level)))
-    return Signals(carrier, Band(centre, width, height_db, in_bursts, beat))
+    return Emissions(carrier, Band(centre, width, height_db, in_bursts, beat))
 
 
 def _density(blocks: Samples, bins: int) -> Reals:

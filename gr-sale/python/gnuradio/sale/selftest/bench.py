@@ -13,7 +13,7 @@ from gnuradio import gr
 from gnuradio.sale.phy.burst_format import burst_samples
 from gnuradio.sale.phy.modulator import modulate
 from gnuradio.sale.selftest.meter import Console, Meter
-from gnuradio.sale.selftest.readings import Listening, Setting, Trial, decibels
+from gnuradio.sale.selftest.readings import BurstTrial, Listening, RadioSetup, decibels
 from gnuradio.sale.selftest.request import Request
 from gnuradio.sale.selftest.tape import Tape
 
@@ -68,7 +68,7 @@ class Bench:
             self._pause(seconds)
         return tape.summarise(seconds, self._burst_samples)
 
-    def send(self, setting: Setting, count: int) -> Trial:
+    def send(self, setting: RadioSetup, count: int) -> BurstTrial:
         """Send bursts with gaps between, and listen for them. The gains must be set already."""
         samp_rate, before = self._settings.samp_rate, self.faults
         lead_in = np.zeros(round(setting.lead_in_s * samp_rate), np.complex64)
@@ -94,7 +94,7 @@ class Bench:
             max(tape.power_in(windows, self._burst_samples), _FAINTEST_POWER)
             for windows in (starts_ns, [start_ns + period_ns // 2 for start_ns in starts_ns])
         )
-        return Trial(
+        return BurstTrial(
             setting=setting,
             sent=count,
             snrs_db=[heard.snr_db for heard in own],

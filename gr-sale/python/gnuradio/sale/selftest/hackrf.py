@@ -12,7 +12,7 @@ from gnuradio.sale.selftest.judge_reception import (
     judge_reception,
     judge_sample_clock,
 )
-from gnuradio.sale.selftest.readings import Setting
+from gnuradio.sale.selftest.readings import RadioSetup
 from gnuradio.sale.selftest.report import Report, Verdict
 from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
 
@@ -36,7 +36,7 @@ def check_hackrf(settings: Hackrf, request: Request, report: Report) -> None:
         if settings.receive_only:
             checks["timed_bursts"] = Verdict("skipped", NOT_ASKED)
             return
-        setting = Setting(settings.tx_gain_db, rx_gain_db, 0)
+        setting = RadioSetup(settings.tx_gain_db, rx_gain_db, 0)
         trials = [bench.send(setting, _BURSTS)]
     checks["timed_bursts"] = judge_timing(trials, request.guard_s)
     checks["overflows"] = add_overflows(checks["overflows"], trials)

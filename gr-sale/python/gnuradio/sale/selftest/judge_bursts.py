@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from gnuradio.sale.selftest.readings import Trial
+from gnuradio.sale.selftest.readings import BurstTrial
 from gnuradio.sale.selftest.report import Verdict
 from gnuradio.sale.selftest.search import ENOUGH_SNR_DB, LOUD_DB, Search, is_as_good
 
@@ -12,7 +12,7 @@ _MOST_LOST = 0.1
 _MOST_LATE = 0.05
 
 
-def judge_timing(trials: Sequence[Trial], guard_s: float) -> Verdict:
+def judge_timing(trials: Sequence[BurstTrial], guard_s: float) -> Verdict:
     """Whether bursts left on time: by the radio's counts, and by ear where they were heard."""
     sent = sum(trial.sent for trial in trials)
     late, underflows = (
@@ -77,12 +77,12 @@ def judge_lead_in(search: Search) -> Verdict:
     return Verdict("ok", detail, measured)
 
 
-def _describe_lead_in(trial: Trial) -> str:
+def _describe_lead_in(trial: BurstTrial) -> str:
     quality = f" at {trial.snr_db:.0f} dB" if trial.decoded else ""
     return f"{1e6 * trial.setting.lead_in_s:g} us gave {trial.decoded}{quality}"
 
 
-def _explain(trial: Trial, hit_share: float) -> str:
+def _explain(trial: BurstTrial, hit_share: float) -> str:
     if trial.clips:
         return "they clip the receiver; lower the gains, or put an attenuator in any loop cable"
     if trial.disturbed or (trial.decoded and any(trial.faults.values())):
@@ -98,7 +98,7 @@ def _explain(trial: Trial, hit_share: float) -> str:
     )
 
 
-def _figures(trial: Trial) -> dict[str, Any]:
+def _figures(trial: BurstTrial) -> dict[str, Any]:
     return trial.setting._asdict() | {
         "sent": trial.sent,
         "decoded": trial.decoded,

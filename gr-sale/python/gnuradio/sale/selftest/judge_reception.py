@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from gnuradio.sale.selftest.readings import ClockReading, Listening, Trial
+from gnuradio.sale.selftest.readings import BurstTrial, ClockReading, Listening
 from gnuradio.sale.selftest.report import Verdict
 
 # Samples reach Python in batches, which blurs a count of a few seconds by some 0.1%.
@@ -76,7 +76,7 @@ def judge_sample_clock(heard: Listening) -> Verdict:
     return Verdict("ok", detail, measured)
 
 
-def add_overflows(listening: Verdict, trials: Sequence[Trial]) -> Verdict:
+def add_overflows(listening: Verdict, trials: Sequence[BurstTrial]) -> Verdict:
     """The verdict on overflows again, with those that came while the radio also sent."""
     count = sum(trial.faults.get("overflows", 0) for trial in trials)
     detail = f"{listening.detail}, and {count} while sending"

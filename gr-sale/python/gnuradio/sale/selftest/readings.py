@@ -31,7 +31,7 @@ class ClockReading(NamedTuple):
     doubt_ns: int
 
 
-class Setting(NamedTuple):
+class RadioSetup(NamedTuple):
     """What a USRP's search varies. The names are those of `NodeSettings`."""
 
     tx_gain_db: float
@@ -40,10 +40,10 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class BurstTrial:
     """Some bursts sent with one setting, as the device's own receiver heard them."""
 
-    setting: Setting
+    setting: RadioSetup
     sent: int
     snrs_db: Sequence[float]
     """Es/N0 of each burst that was decoded."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gnuradio.sale.radios.gain_advice import GainRange
-from gnuradio.sale.selftest.readings import Listening, Setting, Trial
+from gnuradio.sale.selftest.readings import BurstTrial, Listening, RadioSetup
 
 LEAD_INS_S = (0.0, 25e-6, 50e-6, 100e-6, 200e-6, 400e-6, 800e-6)
 # Plain bursts begin to be lost some 3 dB below this.
@@ -20,19 +20,19 @@ _WORTHWHILE_DB = 3.0
 _HIGHEST_FLOOR_DBFS = -45.0
 _SEARCH_BURSTS, _PROOF_BURSTS = 20, 100
 
-Send = Callable[[Setting, int], Trial]
+Send = Callable[[RadioSetup, int], BurstTrial]
 
 
 @dataclass(frozen=True)
 class Search:
     """Every trial made, by what it was for. Without a gain that works, only `gains` has any."""
 
-    gains: list[Trial]
-    lead_ins: list[Trial]
-    proof: Trial | None
+    gains: list[BurstTrial]
+    lead_ins: list[BurstTrial]
+    proof: BurstTrial | None
 
     @property
-    def trials(self) -> list[Trial]:
+    def trials(self) -> list[BurstTrial]:
         return [*self.gains, *self.lead_ins, *([self.proof] if self.proof else [])]
 
 
@@ -64,7 +64,7 @@ def find_setting(
     The climb uses the longest lead-in, so that a slow amplifier is not taken for a weak signal.
     """
     longest_s = usual_lead_in_s if keep_lead_in else LEAD_INS_S[-1]
-    gains = [send(Setting(tx.lowest_db, rx.highest_db, longest_s), _SEARCH_BURSTS)]
+    gains = [send(RadioSetup(tx.lowest_db, rx.highest_db, longest_s), _SEARCH_BURSTS)]
     while setting := _next_gains(gains[-1], tx, rx):
         gains.append(send(setting, _SEARCH_BURSTS))
     best = gains[-1]
@@ -80,11 +80,11 @@ def find_setting(
     return Search(gains, lead_ins, send(best.setting._replace(lead_in_s=chosen_s), _PROOF_BURSTS))
 
 
-def is_as_good(trial: Trial, best: Trial) -> bool:
+def is_as_good(trial: BurstTrial, best: BurstTrial) -> bool:
     return trial.share >= 0.75 * best.share and trial.snr_db >= best.snr_db - 2
 
 
-def _next_gains(trial: Trial, tx: GainRange, rx: GainRange) -> Setting | None:
+def _next_gains(trial: BurstTrial, tx: GainRange, rx: GainRange) -> RadioSetup | None:
     setting = trial.setting
     if trial.clips:
         lower_db = max(setting.rx_gain_db - _RX_STEP_DB, rx.lowest_db)

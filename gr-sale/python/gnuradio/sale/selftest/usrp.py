@@ -10,7 +10,7 @@ from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.radios.usrp.settings import Usrp
 from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
 from gnuradio.sale.selftest.bench import Bench
-from gnuradio.sale.selftest.readings import Listening, Setting, Trial
+from gnuradio.sale.selftest.readings import BurstTrial, Listening, RadioSetup
 from gnuradio.sale.selftest.report import Report, Verdict
 from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
 
@@ -103,7 +103,7 @@ def _check_bursts(
     request: Request,
     report: Report,
 ) -> None:
-    def send(setting: Setting, count: int) -> Trial:
+    def send(setting: RadioSetup, count: int) -> BurstTrial:
         radio.source.set_gain(setting.rx_gain_db)
         radio.sink.set_gain(setting.tx_gain_db)
         return bench.send(setting, count)

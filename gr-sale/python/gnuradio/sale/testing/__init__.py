@@ -3,7 +3,7 @@
 `Network` is the only public name.
 
 network      `Network`: the graph, the air, and the run from frame to frame
-node         `Node`: a MAC, and the record of what it published
+node         `NodeView`: a MAC, and the record of what it published
 switchboard  carries every message, one at a time, until none is left
 direct       runs Python message blocks in the caller's thread
 scheduled    runs all other blocks in GNU Radio's threads, and waits until they are quiet

@@ -13,7 +13,7 @@ from sale_mac.errors import SaleError
 _FAREWELL = pmt.intern("sale_farewell")
 
 
-class Ending:
+class BlockEnd:
     """The end of one block that GNU Radio runs."""
 
     def __init__(self, block: Any, faults: Faults) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import networkx as nx
 
-from gnuradio.sale.testing.node import Node, Surroundings, address_of
+from gnuradio.sale.testing.node import NodeView, Surroundings, address_of
 from gnuradio.sale.testing.switchboard import Switchboard
 
 from sale_mac.errors import InputError, SaleError
@@ -39,13 +39,15 @@ class Network:
         self._addresses = _addresses_by_label(graph)
         shared = {name: getattr(settings, name) for name in (*MacSettings.declared(), "seed")}
         self._nodes = {
-            address: Node(address, self._addresses, shared | {"epoch": epoch}, self._switchboard)
+            address: NodeView(
+                address, self._addresses, shared | {"epoch": epoch}, self._switchboard
+            )
             for epoch, address in enumerate(self._world.addresses, 1)
         }
         self._present: dict[int, Surroundings] = {}
         self._stop = weakref.finalize(self, self._switchboard.stop)
 
-    def __getitem__(self, label: Hashable) -> Node:
+    def __getitem__(self, label: Hashable) -> NodeView:
         return self._nodes[address_of(label, self._addresses)]
 
     def __iter__(self) -> Iterator[Hashable]:

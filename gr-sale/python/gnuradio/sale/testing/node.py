@@ -22,7 +22,7 @@ class Payload(NamedTuple):
     meta: dict[str, Any]
 
 
-class Node:
+class NodeView:
     """What a test sees of a node."""
 
     def __init__(
@@ -77,7 +77,7 @@ def address_of(label: Hashable, addresses: Mapping[Hashable, int]) -> int:
 class Surroundings(MessageBlock):
     """Stands above and below a node's MAC: it is its application and its PHY."""
 
-    def __init__(self, node: Node, labels: Mapping[Any, Hashable]) -> None:
+    def __init__(self, node: NodeView, labels: Mapping[Any, Hashable]) -> None:
         super().__init__(f"node {labels[node.address]!r}")
         self._node = node
         self._labels = labels

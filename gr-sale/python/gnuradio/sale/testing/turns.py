@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pmt
 from gnuradio import gr
 from gnuradio.sale.testing.direct import take_all
-from gnuradio.sale.testing.endings import Ending
+from gnuradio.sale.testing.endings import BlockEnd
 from gnuradio.sale.testing.faults import Faults
 
 _TURNS, _SENT = pmt.intern("sale_turns"), pmt.intern("sent")
@@ -32,7 +32,7 @@ class Turns:
 
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
-        self._endings: dict[Any, Ending] = {}
+        self._endings: dict[Any, BlockEnd] = {}
         self._counters: list[partial[int]] = []
         self._brim = gr.prefs().get_long("DEFAULT", "max_messages", 100)
         # It is in no flowgraph. It asks for turns, and gets a copy of every message.
@@ -80,7 +80,7 @@ class Turns:
             ending.is_expected = True
 
     def _watch(self, block: Any) -> None:
-        self._endings[block] = Ending(block, self._faults)
+        self._endings[block] = BlockEnd(block, self._faults)
         block.message_port_register_in(_TURNS)
         self._watcher.message_port_sub(_TURNS, pmt.cons(block.alias_pmt(), _TURNS))
         for port in pmt.to_python(block.message_ports_out()):

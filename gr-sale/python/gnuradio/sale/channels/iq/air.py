@@ -31,7 +31,7 @@ class Burst(NamedTuple):
 
 
 @dataclass
-class Radio:
+class SimulatedRadio:
     """One node's clock, carrier and noise, and the bursts that it has queued."""
 
     switched_on: float
@@ -62,7 +62,7 @@ class Air:
     def __init__(self, settings: IqSettings, seed: int, site: Site | None = None) -> None:
         self._site = site
         self.now = 0
-        self.radios: dict[int, Radio] = {}
+        self.radios: dict[int, SimulatedRadio] = {}
         self._settings = settings
         self._seed = seed
         self._paths: dict[tuple[int, int], tuple[complex, float]] = {}
@@ -79,7 +79,7 @@ class Air:
         else:
             first_sample = int(rng.random() * _MAX_UPTIME_S * settings.samp_rate)
             clock_rate = 1 + rng.uniform(-1e-6, 1e-6) * settings.clock_ppm
-        self.radios[address] = Radio(start, first_sample, clock_rate, carrier, rng)
+        self.radios[address] = SimulatedRadio(start, first_sample, clock_rate, carrier, rng)
 
     def clock_ns(self, address: int) -> int:
         """What a radio's clock reads at the next sample that it hears."""
@@ -158,7 +158,7 @@ class Air:
         rng = self._generator(3, receiver, sender, int(burst.start))
         return math.pow(10, rng.normal(0, spread_db) / 20)
 
-    def _noise(self, radio: Radio, wanted: range) -> Samples:
+    def _noise(self, radio: SimulatedRadio, wanted: range) -> Samples:
         noise = _white_noise(radio.noise, len(wanted))
         if self._site and self._site.settings.noise_trace:
             # A stranger keeps to nobody's slots, so each reading lasts a slot of true time.
@@ -187,7 +187,12 @@ def _overlap(one: range, other: range) -> range:
 
 
 def _arriving(
-    burst: Burst, sender: Radio, receiver: Radio, span: range, gain: complex, delay: float
+    burst: Burst,
+    sender: SimulatedRadio,
+    receiver: SimulatedRadio,
+    span: range,
+    gain: complex,
+    delay: float,
 ) -> Samples:
     start = receiver.true_time(span.start)
     into_burst = (start - delay - burst.start) * sender.clock_rate

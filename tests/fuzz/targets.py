@@ -13,7 +13,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from gnuradio.sale.channels.iq import turns as iq_turns
+from gnuradio.sale.channels.iq import cues as iq_cues
 from gnuradio.sale.channels.packet import cues
 from gnuradio.sale.monitor.reports import read_report
 from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
@@ -75,7 +75,7 @@ def _packet_examples():
 def zmq(data):
     read_report(data)
     decoders = (cues.decode_cue, cues.decode_bursts)
-    for decode in (*decoders, iq_turns.SampleTurn.decode, iq_turns.Answer.decode):
+    for decode in (*decoders, iq_cues.SampleCue.decode, iq_cues.Answer.decode):
         with suppress(BadMessage):
             decode(data)
     with suppress(BadMessage):
@@ -138,8 +138,8 @@ TARGETS = {
     zmq: [
         Envelope(Purpose.HELLO, 3, 0, b"packet").encode(),
         cues.encode_cue(Cue(0, 100, [(3, b"packet")], 90, 40)),
-        iq_turns.SampleTurn(2e6, 5, _SAMPLES).encode(),
-        iq_turns.Answer(3, [(5, _SAMPLES)]).encode(),
+        iq_cues.SampleCue(2e6, 5, _SAMPLES).encode(),
+        iq_cues.Answer(3, [(5, _SAMPLES)]).encode(),
         json.dumps(_ROW).encode(),
         json.dumps(_ROW | {"link_sources": [2], "link_pdrs": [1], "link_packets": [9]}).encode(),
     ],

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gnuradio.sale.channels.iq.turns import Answer
+from gnuradio.sale.channels.iq.cues import Answer
 from gnuradio.sale.net.wire import BadMessage
 
 from tests.fuzz.targets import TARGETS

@@ -1,4 +1,4 @@
-"""The 32-bit counters wrap: a packet's sequence and slot, and the lock step's turn."""
+"""The 32-bit counters wrap: a packet's sequence and slot, and the lock step's cue number."""
 
 from contextlib import closing
 
@@ -62,9 +62,9 @@ def test_neighbours_stay_in_step_from_any_slot(first, mode):
 def test_two_nodes_agree_from_any_two_slots_and_neither_counts_back(first, second, mode):
     timelines = [Timeline(SLOT_NS, GUARD_NS, -slot * SLOT_NS) for slot in (first, second)]
     trackers = [Tracker(timeline, mode) for timeline in timelines]
-    for turn in range(40):
-        now_ns = turn * SLOT_NS + GUARD_NS // 2
-        trackers[turn % 2].observe(now_ns, timelines[1 - turn % 2].slot_at(now_ns) % WRAP)
+    for slot in range(40):
+        now_ns = slot * SLOT_NS + GUARD_NS // 2
+        trackers[slot % 2].observe(now_ns, timelines[1 - slot % 2].slot_at(now_ns) % WRAP)
     ours, theirs = (timeline.slot_at(0) for timeline in timelines)
     assert (ours - theirs) % WRAP == 0
     assert ours >= first
@@ -83,20 +83,20 @@ def test_a_newcomer_joins_a_network_of_any_age_and_does_not_move_it(first):
     assert newcomer.timeline.origin_ns % (WRAP * SLOT_NS) == 0
 
 
-@pytest.mark.parametrize("first_turn", [HALF - 3, WRAP - 3])
-def test_the_lock_step_goes_on_past_its_last_turn_number(first_turn, tmp_path, monkeypatch):
-    monkeypatch.setattr(server.secrets, "randbits", lambda bits: first_turn)
-    endpoint, failures = f"ipc://{tmp_path}/turns", []
+@pytest.mark.parametrize("first_number", [HALF - 3, WRAP - 3])
+def test_the_lock_step_goes_on_past_its_last_cue_number(first_number, tmp_path, monkeypatch):
+    monkeypatch.setattr(server.secrets, "randbits", lambda bits: first_number)
+    endpoint, failures = f"ipc://{tmp_path}/cues", []
     client = LockStepClient(
-        endpoint, 1, on_turn=lambda body: client.answer(body), on_failure=failures.append
+        endpoint, 1, on_cue=lambda body: client.answer(body), on_failure=failures.append
     )
     with closing(server.LockStepServer(endpoint, [1], timeout_s=30)) as channel:
         client.start()
         try:
             assert channel.wait_for([1], patience_s=30) == []
-            for turn in range(6):
-                channel.send(1, bytes([turn]))
-                assert channel.collect() == {1: bytes([turn])}
+            for number in range(6):
+                channel.send(1, bytes([number]))
+                assert channel.collect() == {1: bytes([number])}
         finally:
             client.stop()
     assert failures == []

@@ -20,7 +20,7 @@ class Outbox:
     def __init__(
         self, queue_limit: int, window: int, patience: Moment, counts: Counter[str]
     ) -> None:
-        self.senders: OrderedDict[int, _Sender] = OrderedDict()  # next in turn first
+        self.senders: OrderedDict[int, _Sender] = OrderedDict()  # the next to be served first
         self.epochs: dict[int, int] = {}
         self.waiting = 0
         self._queue_limit = queue_limit
@@ -58,9 +58,9 @@ class Outbox:
         return True
 
     def take(self, now: Moment, new_room: int, repeat_room: int) -> tuple[int, Segment | None]:
-        """The destination whose turn it is and its segment, if any has one that fits."""
-        turns = sorted(self.senders.items(), key=lambda item: _rank(item[1], now))
-        for destination, sender in turns:
+        """The next destination to be served and its segment, if any has one that fits."""
+        ranked = sorted(self.senders.items(), key=lambda item: _rank(item[1], now))
+        for destination, sender in ranked:
             self.waiting -= len(sender.queue.waiting)
             segment = None
             if isinstance(sender, UnicastSender) and sender.give_up_if_stalled(now):

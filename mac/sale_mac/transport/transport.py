@@ -118,7 +118,7 @@ class Transport:
         self._packets += 1
         if not self._outbox.senders and not self._owed_acks:
             return BROADCAST, b""
-        acks = self._acks_in_turn()
+        acks = self._next_acks()
         spare = self._room - sum(ack.size for ack in acks)
         # A segment keeps its size when resent, so it may crowd the acknowledgements out a while.
         acks_can_wait = self._packets_without_acks < _MAX_PACKETS_WITHOUT_ACKS
@@ -188,7 +188,7 @@ class Transport:
         self._counts["refused_segments"] += 1
         return []
 
-    def _acks_in_turn(self) -> list[Ack]:
+    def _next_acks(self) -> list[Ack]:
         """At least one of those owed, and more while they leave half of the body to data."""
         acks: list[Ack] = []
         room = self._room // 2 if self._outbox.senders else self._room

@@ -73,10 +73,10 @@ def test_a_late_listener_gets_every_broadcast_from_then_on(first, missed):
 def test_an_evicted_listener_delivers_no_copy():
     listener = Transport(2, epoch=2, body_bytes=40, patience_slots=1)
     got = Counter()
-    for turn, source in enumerate([1, 3, 1]):
+    for visit, source in enumerate([1, 3, 1]):
         got.update(listener.accept(source, 1, BROADCAST, encode([], whole(5, b"once")), 0))
         for slot in range(2 * GIVE_UP):
-            listener.fill(2 * GIVE_UP * turn + slot)
+            listener.fill(2 * GIVE_UP * visit + slot)
     assert list(got.values()) == [1, 1]
     assert listener.statistics()["refused_segments"] == 0
 

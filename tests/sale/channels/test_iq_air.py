@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.sale.channels.iq.air import NOISE_POWER, Air
+from gnuradio.sale.channels.iq.cues import Answer, SampleCue
 from gnuradio.sale.channels.iq.settings import IqSettings
-from gnuradio.sale.channels.iq.turns import Answer, SampleTurn
 from gnuradio.sale.channels.iq.waveform import Waveform
 from gnuradio.sale.net.wire import BadMessage
 from gnuradio.sale.phy.modulator import modulate
@@ -85,7 +85,7 @@ def test_a_radio_hears_only_its_neighbours_and_only_while_silent():
     assert payloads(air, 3, {2: 0}) == [TWO]
 
 
-def test_a_burst_is_seamless_across_turns():
+def test_a_burst_is_seamless_across_cues():
     air, receiver, heard = new_air(), Receiver(), []
     send(air, 1, 1000, ONE)
     for until in range(50, 5000, 333):
@@ -126,7 +126,7 @@ def test_a_slot_too_short_is_refused_with_one_that_works():
     assert IqSettings(slot_time_s=0.0024, fec=True).guard_s() == pytest.approx(245e-6)
 
 
-@given(st.binary(max_size=80), st.sampled_from([SampleTurn, Answer]))
+@given(st.binary(max_size=80), st.sampled_from([SampleCue, Answer]))
 def test_any_bytes_are_a_message_or_are_refused(data, kind):
     try:
         message = kind.decode(data)

@@ -23,16 +23,16 @@ class Seats:
     """A stand-in lock step: node 1 sends, node 2 is an old one, and node 3 asks for levels."""
 
     def __init__(self):
-        self.turns = {1: [], 2: [], 3: []}
+        self.cues = {1: [], 2: [], 3: []}
 
     def newcomers(self):
-        return list(self.turns)
+        return list(self.cues)
 
     def shortest_frame(self, at_most):
         return at_most
 
     def send(self, address, body):
-        self.turns[address].append(decode_cue(body))
+        self.cues[address].append(decode_cue(body))
 
     def collect(self):
         return {1: encode_bursts([(4, b"hello")]), 2: b"", 3: encode_bursts([], ())}
@@ -43,24 +43,24 @@ def test_levels_go_only_to_a_node_that_takes_up_the_offer():
     world = make_world(sites.table({(1, 2): 20, (1, 3): 30}), settings)
     world.advance()
     PacketServer(seats, world, settings).serve_frame()
-    assert [turn.snrs_db for turn in seats.turns[2]] == [[], None]
-    assert [turn.snrs_db for turn in seats.turns[3]] == [[], pytest.approx([30])]
-    assert seats.turns[2][1].bursts == seats.turns[3][1].bursts == [(4, b"hello")]
+    assert [cue.snrs_db for cue in seats.cues[2]] == [[], None]
+    assert [cue.snrs_db for cue in seats.cues[3]] == [[], pytest.approx([30])]
+    assert seats.cues[2][1].bursts == seats.cues[3][1].bursts == [(4, b"hello")]
 
 
 def test_a_link_hands_the_levels_on_and_asks_for_more(tmp_path):
     endpoint = f"ipc://{tmp_path}/channel"
     link = sale.zmq_link(1, endpoint=endpoint)
-    turn = Cue(10, 10, [(4, b"hello")], snrs_db=[17.5])
+    cue = Cue(10, 10, [(4, b"hello")], snrs_db=[17.5])
     with opened(zmq.ROUTER) as channel:
         channel.bind(endpoint)
         with running([(link, "rx", link, "tx")], [(link, "rx")]) as (batches,):
             peer, hello = channel.recv_multipart()
-            channel.send_multipart([peer, Envelope(Purpose.TURN, 1, 7, encode_cue(turn)).encode()])
+            channel.send_multipart([peer, Envelope(Purpose.CUE, 1, 7, encode_cue(cue)).encode()])
             answer = wait_until(lambda: (said := channel.recv_multipart()[1]) != hello and said)
             [(meta, _)] = wait_until(batches)
     assert list(meta["snrs_db"]) == [17.5]
-    assert decode_with_levels(Envelope.decode(answer).body) == (turn.bursts, [])
+    assert decode_with_levels(Envelope.decode(answer).body) == (cue.bursts, [])
 
 
 @pytest.mark.parametrize("snrs_db", [[1.0, 2.0], [float("nan")], [1e9]])

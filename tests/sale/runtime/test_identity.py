@@ -54,9 +54,9 @@ def test_the_mac_and_its_zmq_link(tmp_path):
 def test_the_air_interface_and_its_zmq_iq_link(tmp_path):
     bench, air = Bench(), sale.air_interface(1, **AIR)
     link = sale.zmq_iq_link(2, samp_rate=2e6, endpoint=f"ipc://{tmp_path}/c")
-    turn = gr.tag_utils.python_to_tag((0, pmt.intern("turn_samples"), pmt.from_long(9000)))
+    cue = gr.tag_utils.python_to_tag((0, pmt.intern("turn_samples"), pmt.from_long(9000)))
     mac = sale.sale_mac(1)
-    bench.connect(blocks.vector_source_c(np.zeros(9000), tags=[turn]), air)
+    bench.connect(blocks.vector_source_c(np.zeros(9000), tags=[cue]), air)
     bench.connect(link, blocks.null_sink(8))
     bench.msg_connect(air, "rx", mac, "phy_in")
     bench.msg_connect(mac, "phy_out", air, "tx")

@@ -8,7 +8,7 @@ import numpy as np
 
 import pmt
 from gnuradio.sale.messages import MalformedMessage, Pmt, air, vectors
-from gnuradio.sale.messages.air import RX_TIME, TURN_SAMPLES, SensingReport
+from gnuradio.sale.messages.air import CUE_SAMPLES, RX_TIME, SensingReport
 from gnuradio.sale.messages.own_bursts import OwnBursts
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
 from gnuradio.sale.phy.demodulator import DecodedBurst
@@ -47,7 +47,7 @@ class burst_receiver(StreamBlock):
         self._batch_samples = min(round(batch_time_s * samp_rate), _MAX_WAITING_SAMPLES)
         self._receiver = Receiver(fec=True)
         self._waiting: list[Samples] = []
-        self._turn_samples = 0
+        self._cue_samples = 0
         self._tag_ns = 0
         self._samples_since_tag = 0
         self._own = OwnBursts()
@@ -83,8 +83,8 @@ class burst_receiver(StreamBlock):
         return len(samples)
 
     def _read_tag(self, key: Pmt, value: Pmt) -> None:
-        if pmt.eq(key, TURN_SAMPLES) and pmt.is_integer(value):
-            self._turn_samples = min(max(pmt.to_long(value), 0), _MAX_WAITING_SAMPLES)
+        if pmt.eq(key, CUE_SAMPLES) and pmt.is_integer(value):
+            self._cue_samples = min(max(pmt.to_long(value), 0), _MAX_WAITING_SAMPLES)
         elif pmt.eq(key, RX_TIME):
             try:
                 self._set_time(air.read_time(value))
@@ -96,7 +96,7 @@ class burst_receiver(StreamBlock):
         if abs(time_ns - expected_ns) < NS_PER_S / self._samp_rate / 2:
             return
         if self._waiting:
-            self._decode(np.concatenate(self._waiting), ends_turn=False)
+            self._decode(np.concatenate(self._waiting), ends_cue=False)
         self._receiver.restart()
         self._tag_ns, self._samples_since_tag = time_ns, 0
 
@@ -104,17 +104,15 @@ class burst_receiver(StreamBlock):
         if not len(samples):
             return
         self._samples_since_tag += len(samples)
-        # A whole turn is decoded at once, so that the scheduler cannot sway a lock-step run.
-        if len(samples) + sum(map(len, self._waiting)) < (
-            self._turn_samples or self._batch_samples
-        ):
+        # A whole cue is decoded at once, so that the scheduler cannot sway a lock-step run.
+        if len(samples) + sum(map(len, self._waiting)) < (self._cue_samples or self._batch_samples):
             self._waiting.append(samples.copy())
             return
         whole = np.concatenate([*self._waiting, samples]) if self._waiting else samples
-        ends_turn, self._turn_samples = self._turn_samples > 0, 0
-        self._decode(whole, ends_turn)
+        ends_cue, self._cue_samples = self._cue_samples > 0, 0
+        self._decode(whole, ends_cue)
 
-    def _decode(self, samples: Samples, ends_turn: bool) -> None:
+    def _decode(self, samples: Samples, ends_cue: bool) -> None:
         self._waiting = []
         start_ns = self._time_ns(self._receiver.listened_samples)
         reception = self._receiver.receive(samples, *self._own_samples(start_ns))
@@ -129,7 +127,7 @@ class burst_receiver(StreamBlock):
         floor = self._receiver.noise_floor
         floor_dbfs = round(10 * math.log10(floor), 1) if floor else None
         sensed = Sensed(busy, bursts, clipped, reception.carrier)
-        report = SensingReport(start_ns, end_ns, sensed, ends_turn, floor_dbfs)
+        report = SensingReport(start_ns, end_ns, sensed, ends_cue, floor_dbfs)
         # All together, so that the slot timer is woken once.
         for port, message in [
             *((_PACKETS, pdu) for pdu in pdus),

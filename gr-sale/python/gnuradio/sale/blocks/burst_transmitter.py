@@ -33,7 +33,7 @@ class burst_transmitter(BatchingBlock):
         payload, meta = _read_packet(message)
         if 1 <= len(payload) <= MAX_PAYLOAD_BYTES:
             samples = modulate(payload, self._fec, self._version)
-        elif not payload and air.END_OF_TURN in messages.read_dict(meta):
+        elif not payload and air.END_OF_CUE in messages.read_dict(meta):
             samples = np.zeros(0, np.complex64)
         else:
             raise MalformedMessage(f"a burst holds 1 to {MAX_PAYLOAD_BYTES} bytes: {len(payload)}")

@@ -53,7 +53,7 @@ class slot_timer(BatchingBlock):
         self._radio_minus_host_ns: int | None = None
         self._radio_counters: dict[str, int] = {}
         self._noise_floor_dbfs: float | None = None
-        self._turn_is_open = False
+        self._cue_is_open = False
         self.add_input("from_mac", self._on_batch)
         self.add_input("from_phy", self._on_reception)
         self.add_input("status", self._on_status)
@@ -92,9 +92,9 @@ class slot_timer(BatchingBlock):
         self._listened_ns = report.end_ns
         self._idle.listened((report.start_ns, report.end_ns), report.sensed)
         self._noise_floor_dbfs = report.noise_floor_dbfs
-        self._turn_is_open = report.ends_turn
+        self._cue_is_open = report.ends_cue
         if not self._tick():
-            self._end_turn()
+            self._end_cue()
 
     def _on_packet(self, message: Pmt) -> None:
         if not pmt.is_dict(pmt.car(message)):
@@ -138,12 +138,12 @@ class slot_timer(BatchingBlock):
                 self.pass_on("to_phy", pmt.cons(meta, vectors.make_bytes(packet)))
         if sending:
             self.pass_on("sending", messages.to_pmt({"sending_ns": sending, "starts_ns": starts}))
-        self._end_turn()
+        self._end_cue()
 
-    def _end_turn(self) -> None:
-        if self._turn_is_open:
-            self._turn_is_open = False
-            meta = {air.END_OF_TURN: self._planner.planned_slots}
+    def _end_cue(self) -> None:
+        if self._cue_is_open:
+            self._cue_is_open = False
+            meta = {air.END_OF_CUE: self._planner.planned_slots}
             self.pass_on("to_phy", self.identity.stamp("to_phy", messages.make_pdu(b"", meta)))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 from gnuradio.sale import messages
-from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, SampleTurn, is_sendable
+from gnuradio.sale.channels.iq.cues import MAX_ANSWER_BURSTS, Answer, SampleCue, is_sendable
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
-from gnuradio.sale.messages.air import END_OF_TURN, RX_TIME, TURN_SAMPLES
+from gnuradio.sale.messages.air import CUE_SAMPLES, END_OF_CUE, RX_TIME
 from gnuradio.sale.net.link_block import LinkBlock
 from gnuradio.sale.net.settings import LinkSettings
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL
@@ -29,7 +29,7 @@ _WAIT_S = 0.1
 class zmq_iq_link(HierBlock):
     """Trades samples with the IQ channel.
 
-    The channel's turns leave as a stream, and the timed bursts on `tx` answer them.
+    The channel's cues leave as a stream, and the timed bursts on `tx` answer them.
     """
 
     def __init__(
@@ -43,7 +43,7 @@ class zmq_iq_link(HierBlock):
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
-        self._source = _TurnSource()
+        self._source = _CueSource()
         link = LinkSettings(address, endpoint, curve_key_file, frame_slots)
         self._exchange = _Exchange(link, samp_rate, self._source)
         self.parts = [self._source, self._exchange]
@@ -54,56 +54,56 @@ class zmq_iq_link(HierBlock):
         self.connect(self._source, self)
 
 
-class _TurnSource(StreamBlock):
-    """Streams the turns. It is apart, since a block that waits in `work` takes no messages."""
+class _CueSource(StreamBlock):
+    """Streams the cues. It is apart, since a block that waits in `work` takes no messages."""
 
     def __init__(self) -> None:
         super().__init__("zmq_iq_source", out_sig=[np.complex64])
-        self.turns: queue.SimpleQueue[SampleTurn] = queue.SimpleQueue()
+        self.cues: queue.SimpleQueue[SampleCue] = queue.SimpleQueue()
         self._unsent: Samples = np.zeros(0, np.complex64)
         self.set_blkd_input_timer_value(1)
 
     def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
         if not len(self._unsent):
             try:
-                turn = self.turns.get(timeout=_WAIT_S)
+                cue = self.cues.get(timeout=_WAIT_S)
             except queue.Empty:
                 return 0
-            self._unsent, offset = turn.samples, self.nitems_written(0)
-            self.add_item_tag(0, offset, RX_TIME, air.make_time(turn.time_ns))
-            self.add_item_tag(0, offset, TURN_SAMPLES, pmt.from_long(len(turn.samples)))
+            self._unsent, offset = cue.samples, self.nitems_written(0)
+            self.add_item_tag(0, offset, RX_TIME, air.make_time(cue.time_ns))
+            self.add_item_tag(0, offset, CUE_SAMPLES, pmt.from_long(len(cue.samples)))
         count = min(len(output_items[0]), len(self._unsent))
         output_items[0][:count], self._unsent = self._unsent[:count], self._unsent[count:]
         return count
 
 
 class _Exchange(LinkBlock):
-    """Takes the channel's turns, and answers each with the bursts that follow it."""
+    """Takes the channel's cues, and answers each with the bursts that follow it."""
 
-    def __init__(self, link: LinkSettings, samp_rate: float, source: _TurnSource) -> None:
+    def __init__(self, link: LinkSettings, samp_rate: float, source: _CueSource) -> None:
         super().__init__("zmq_iq_link", "iq", link)
         self._samp_rate = samp_rate
-        self._turns = source.turns
+        self._cues = source.cues
         self._bursts: list[tuple[int, Samples]] = []
         self.add_input("tx", self._on_burst)
 
-    def _on_turn(self, body: bytes) -> None:
-        turn = SampleTurn.decode(body)
-        if turn.samp_rate != self._samp_rate:
+    def _on_cue(self, body: bytes) -> None:
+        cue = SampleCue.decode(body)
+        if cue.samp_rate != self._samp_rate:
             raise InputError(
-                f"the channel's sample rate is {turn.samp_rate:g}, not {self._samp_rate:g}"
+                f"the channel's sample rate is {cue.samp_rate:g}, not {self._samp_rate:g}"
             )
-        if len(turn.samples):
-            self._turns.put(turn)
+        if len(cue.samples):
+            self._cues.put(cue)
         else:
             self._client.answer(Answer().encode())
 
     def _on_burst(self, message: Pmt) -> None:
         samples, meta = air.read_sample_pdu(message)
-        if END_OF_TURN in meta:
+        if END_OF_CUE in meta:
             if mismatch := self._identity.mismatch(message):
                 self.fail(mismatch)
-            slots = messages.number(END_OF_TURN, meta[END_OF_TURN], int, 0, messages.MAX_SLOT)
+            slots = messages.number(END_OF_CUE, meta[END_OF_CUE], int, 0, messages.MAX_SLOT)
             bursts, self._bursts = self._bursts, []
             self._client.answer(Answer(slots, bursts).encode())
         elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:

@@ -15,7 +15,7 @@ from sale_mac.packet import MAX_PACKET_BYTES
 class zmq_link(LinkBlock):
     """Trades packets with the collision channel.
 
-    Each of the channel's turns leaves `rx` as a batch with a tick, and `tx` answers it.
+    Each of the channel's cues leaves `rx` as a batch with a tick, and `tx` answers it.
     """
 
     def __init__(
@@ -32,7 +32,7 @@ class zmq_link(LinkBlock):
         self.add_input("tx", self._on_batch)
         self.add_output("rx")
 
-    def _on_turn(self, body: bytes) -> None:
+    def _on_cue(self, body: bytes) -> None:
         cue = decode_cue(body)
         self._levels_offered = cue.snrs_db is not None
         self.publish("rx", self._identity.stamp("rx", messages.make_cue(cue)))

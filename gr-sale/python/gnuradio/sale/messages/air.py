@@ -12,10 +12,10 @@ from sale_mac.sync import NS_PER_S, Sensed
 
 RX_TIME = pmt.intern("rx_time")
 TX_TIME = pmt.intern("tx_time")
-TURN_SAMPLES = pmt.intern("turn_samples")
-"""A tag with which a lock-step link says how many samples make up its turn."""
-END_OF_TURN = "planned_slots"
-"""The key of the empty PDU that follows a turn's bursts. Its value counts from the start."""
+CUE_SAMPLES = pmt.intern("turn_samples")
+"""A tag with which a lock-step link says how many samples make up its cue."""
+END_OF_CUE = "planned_slots"
+"""The key of the empty PDU that follows a cue's bursts. Its value counts from the start."""
 
 MAX_TIME_NS = 2**33 * NS_PER_S
 
@@ -26,7 +26,7 @@ class SensingReport(NamedTuple):
     start_ns: int
     end_ns: int
     sensed: Sensed
-    ends_turn: bool
+    ends_cue: bool
     noise_floor_dbfs: float | None = None
 
 
@@ -66,6 +66,7 @@ def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
 def make_report(report: SensingReport) -> Pmt:
     fields, sensed = report._asdict(), report.sensed
     del fields["sensed"]
+    fields["ends_turn"] = fields.pop("ends_cue")
     fields["busy_ns"] = _edges(sensed.busy)
     fields["bursts_ns"] = None if sensed.bursts is None else _edges(sensed.bursts)
     # Seldom needed, and each entry costs the receiver and the slot timer time.

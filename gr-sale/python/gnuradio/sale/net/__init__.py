@@ -1,4 +1,4 @@
-"""ZMQ sockets, and the lock step: a channel gives each node a turn, and waits for all answers.
+"""ZMQ sockets, and the lock step: a channel gives each node a cue, and waits for all answers.
 
 It carries opaque bytes. Only `link_block` needs GNU Radio.
 

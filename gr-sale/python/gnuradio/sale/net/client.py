@@ -22,10 +22,10 @@ _ANSWER_PATIENCE_S = 20
 
 
 class LockStepClient:
-    """Takes a node's turns from a channel, and sends its answers back.
+    """Takes a node's cues from a channel, and sends its answers back.
 
     Owns the socket, in a thread of its own, and finds the channel whenever it is up. That thread
-    calls `on_turn` with each turn's bytes, then waits for any thread to `answer`. `on_turn` may
+    calls `on_cue` with each cue's bytes, then waits for any thread to `answer`. `on_cue` may
     raise `BadMessage` instead. While no channel is there, it calls `on_absence` once a second.
     """
 
@@ -37,7 +37,7 @@ class LockStepClient:
         phy: str = "packet",
         frame_slots: int | None = None,
         access: Access = LOCAL_ONLY,
-        on_turn: Callable[[bytes], None],
+        on_cue: Callable[[bytes], None],
         on_failure: Callable[[Exception], None],
         on_absence: Callable[[], None] = lambda: None,
     ) -> None:
@@ -47,7 +47,7 @@ class LockStepClient:
         self._address = address
         self._hello = Envelope(Purpose.HELLO, address, frame_slots or 0, phy.encode())
         self._access = access
-        self._on_turn = on_turn
+        self._on_cue = on_cue
         self._on_failure = on_failure
         self._on_absence = on_absence
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -60,7 +60,7 @@ class LockStepClient:
         self._worker.start(self._run)
 
     def answer(self, body: bytes) -> bool:
-        """False if there is no turn to answer."""
+        """False if there is no cue to answer."""
         expected, self._expecting = self._expecting, False
         if expected:
             self._answers.put(body)
@@ -76,12 +76,12 @@ class LockStepClient:
             zmq.DEALER, self._endpoint, bind=False, access=self._access, watched=True
         )
         try:
-            self._take_turns(connection)
+            self._take_cues(connection)
             _send(connection.socket, Envelope(Purpose.GOODBYE, self._address))
         finally:
             connection.close(linger_ms=50)
 
-    def _take_turns(self, connection: Connection) -> None:
+    def _take_cues(self, connection: Connection) -> None:
         socket = connection.socket
         _send(socket, self._hello)
         socket.rcvtimeo, hellos, absent = _HELLO_EVERY_MS, 0, 0
@@ -102,16 +102,16 @@ class LockStepClient:
     def _handle(self, socket: "zmq.Socket[bytes]", message: Envelope) -> None:
         if message.kind is Purpose.REFUSAL:
             raise InputError(f"the channel at {self._endpoint} refused this node: {message.text()}")
-        if message.kind is Purpose.TURN:
+        if message.kind is Purpose.CUE:
             self._expecting = True
             try:
-                self._on_turn(message.body)
+                self._on_cue(message.body)
             except BadMessage:
                 self._expecting = False
                 raise
             body = self._await_answer()
             if body is not None:
-                _send(socket, Envelope(Purpose.ANSWER, self._address, message.turn, body))
+                _send(socket, Envelope(Purpose.ANSWER, self._address, message.number, body))
 
     def _await_answer(self) -> bytes | None:
         # Counting waits rather than reading a clock forgives the time that we were suspended.

@@ -20,7 +20,7 @@ class LinkBlock(MessageBlock):
             phy=phy,
             frame_slots=link.frame_slots,
             access=Access(link.curve_key_file),
-            on_turn=self._on_turn,
+            on_cue=self._on_cue,
             on_failure=self.fail,
             on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
         )
@@ -34,5 +34,5 @@ class LinkBlock(MessageBlock):
         self._client.stop()
         return True
 
-    def _on_turn(self, body: bytes) -> None:
+    def _on_cue(self, body: bytes) -> None:
         raise NotImplementedError

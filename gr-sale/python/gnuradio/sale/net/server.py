@@ -16,7 +16,7 @@ from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 
 _log = logging.getLogger("gnuradio.sale")
 _POLL_MS = 50
-# A live node speaks several times a second, even while it has no turn.
+# A live node speaks several times a second, even while it has no cue.
 _TWIN_PROOF_S = 1.0
 _MAX_MESSAGES_AT_ONCE = 1000
 
@@ -35,12 +35,12 @@ class _Seat:
     peer: bytes
     last_heard_s: float
     frame_slots: int
-    owed_turn: int | None = None
+    owed_number: int | None = None
     challenged_since_s: float | None = None
 
 
 class LockStepServer:
-    """Gives nodes their turns, and collects their answers.
+    """Gives nodes their cues, and collects their answers.
 
     Seats one node at each address. A node that stops answering loses its seat till it is back.
     `watch` is called whenever the server is kept waiting, and may raise to end the wait.
@@ -68,23 +68,23 @@ class LockStepServer:
         self._seats: dict[int, _Seat] = {}
         self._answers: dict[int, bytes] = {}
         # A restarted channel must not take an answer to its predecessor for its own.
-        self._turn = secrets.randbits(32)
+        self._number = secrets.randbits(32)
 
     @property
     def seated(self) -> Collection[int]:
         return self._seats.keys()
 
     def shortest_frame(self, at_most: int) -> int:
-        """In slots, of the seated nodes. No turn may be longer, or that node's frames would be."""
+        """In slots, of the seated nodes. No cue may be longer, or that node's frames would be."""
         return min([at_most, *(seat.frame_slots or at_most for seat in self._seats.values())])
 
     def newcomers(self) -> list[int]:
-        """The seated nodes that have no turn to answer and no answer waiting."""
+        """The seated nodes that have no cue to answer and no answer waiting."""
         self._receive(0)
         return [
             address
             for address, seat in self._seats.items()
-            if seat.owed_turn is None and address not in self._answers
+            if seat.owed_number is None and address not in self._answers
         ]
 
     def wait_for(self, addresses: Collection[int], patience_s: float) -> list[int]:
@@ -104,16 +104,16 @@ class LockStepServer:
         self._receive(_POLL_MS)
 
     def send(self, address: int, body: bytes) -> None:
-        """Give a node its turn, unless it has just left."""
+        """Give a node its cue, unless it has just left."""
         if seat := self._seats.get(address):
-            seat.owed_turn = self._turn = (self._turn + 1) % 2**32
-            self._reply(seat.peer, Envelope(Purpose.TURN, address, self._turn, body))
+            seat.owed_number = self._number = (self._number + 1) % 2**32
+            self._reply(seat.peer, Envelope(Purpose.CUE, address, self._number, body))
 
     def collect(self) -> dict[int, bytes]:
-        """The answers to the turns given, by address. Waits no longer than the time-out."""
+        """The answers to the cues given, by address. Waits no longer than the time-out."""
         # Counting waits rather than reading a clock forgives the time that we were suspended.
         waited_s = 0.0
-        while owing := [key for key, seat in self._seats.items() if seat.owed_turn is not None]:
+        while owing := [key for key, seat in self._seats.items() if seat.owed_number is not None]:
             if waited_s >= self._timeout_s:
                 for address in owing:
                     _log.warning("node %d has stopped answering", address)
@@ -154,8 +154,8 @@ class LockStepServer:
                 self._greet(peer, message)
             return
         seat.last_heard_s = time.monotonic()
-        if message.kind is Purpose.ANSWER and message.turn == seat.owed_turn:
-            seat.owed_turn, self._answers[address] = None, message.body
+        if message.kind is Purpose.ANSWER and message.number == seat.owed_number:
+            seat.owed_number, self._answers[address] = None, message.body
         elif message.kind is Purpose.GOODBYE:
             self.unseat(address)
             self.deserted = not self._seats
@@ -168,7 +168,7 @@ class LockStepServer:
             self._refuse(peer, address, f"it runs --phy {self._phy}, not {hello.text()}")
         elif seat is None or now_s - seat.last_heard_s > max(self._timeout_s, _TWIN_PROOF_S):
             self.unseat(address)
-            self._seats[address], self.deserted = _Seat(peer, now_s, hello.turn), False
+            self._seats[address], self.deserted = _Seat(peer, now_s, hello.number), False
         elif seat.challenged_since_s is None:
             # This is the same node restarted, unless the one in the seat goes on speaking.
             seat.challenged_since_s = now_s

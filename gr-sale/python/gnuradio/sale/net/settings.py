@@ -20,5 +20,5 @@ class LinkSettings(Settings):
         "frame_slots",
         default=None,
         within=(0, MAX_FRAME_SLOTS),
-        help="The MAC's. None or 0 leaves the length of a turn to the channel.",
+        help="The MAC's. None or 0 leaves the length of a cue to the channel.",
     )

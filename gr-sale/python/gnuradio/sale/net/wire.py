@@ -18,8 +18,8 @@ class Purpose(IntEnum):
     """What a message is for."""
 
     HELLO = 1
-    """A node with no turn to answer is here. The body names its PHY."""
-    TURN = 2
+    """A node with no cue to answer is here. The body names its PHY."""
+    CUE = 2
     ANSWER = 3
     GOODBYE = 4
     REFUSAL = 5
@@ -31,21 +31,23 @@ class Envelope(NamedTuple):
 
     kind: Purpose
     address: int
-    turn: int = 0
-    """Pairs an answer with its turn, so that a late one is never taken for the next.
+    number: int = 0
+    """Pairs an answer with its cue, so that a late one is never taken for the next.
 
     In a hello, the slots in the node's frame, or 0 if it leaves them to the channel.
     """
     body: bytes = b""
 
     def encode(self) -> bytes:
-        return _ENVELOPE.pack(_MAGIC, WIRE_VERSION, self.kind, self.address, self.turn) + self.body
+        return (
+            _ENVELOPE.pack(_MAGIC, WIRE_VERSION, self.kind, self.address, self.number) + self.body
+        )
 
     @classmethod
     def decode(cls, data: bytes) -> "Envelope":
         try:
-            magic, version, kind, address, turn = _ENVELOPE.unpack_from(data)
-            message = cls(Purpose(kind), address, turn, data[_ENVELOPE.size :])
+            magic, version, kind, address, number = _ENVELOPE.unpack_from(data)
+            message = cls(Purpose(kind), address, number, data[_ENVELOPE.size :])
         except (struct.error, ValueError):
             raise BadMessage("not a lock-step message") from None
         if magic != _MAGIC or version != WIRE_VERSION:

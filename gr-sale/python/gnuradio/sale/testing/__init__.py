@@ -7,7 +7,7 @@ node         `NodeView`: a MAC, and the record of what it published
 switchboard  carries every message, one at a time, until none is left
 direct       runs Python message blocks in the caller's thread
 scheduled    runs all other blocks in GNU Radio's threads, and waits until they are quiet
-turns        makes those threads go round, and sees what they do
+laps         makes those threads go round, and sees what they do
 endings      sees one of them end
 faults       keeps what blocks raise, for the caller's thread
 """

@@ -1,7 +1,7 @@
 """Runs stream, C++ and hierarchical blocks in a real flowgraph, and waits until it is quiet.
 
-It is quiet when every block has been made to take several turns, and none has moved an item, sent
-a message or ended. That counts turns and not time, so a busy machine only makes it take longer.
+It is quiet when every block has been made to run several laps, and none has moved an item, sent
+a message or ended. That counts laps and not time, so a busy machine only makes it take longer.
 """
 
 import re
@@ -16,7 +16,7 @@ from gnuradio.sale.messages import Pmt
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.testing.direct import Inlet, Letter
 from gnuradio.sale.testing.faults import Faults
-from gnuradio.sale.testing.turns import Turns
+from gnuradio.sale.testing.laps import Laps
 
 from sale_mac.errors import InputError, SaleError
 
@@ -24,9 +24,9 @@ PATIENCE_S = 20.0
 MAX_ITEMS = 100_000_000
 MAX_MESSAGES = 100_000
 
-# A turn is seen part of the way through. The last message seen has arrived by the first, its
+# A lap is seen part of the way through. The last message seen has arrived by the first, its
 # handler has run by the third, and `work` has had its chance by the fourth.
-_IDLE_TURNS = 4
+_IDLE_LAPS = 4
 _LONG_WAIT_S = 0.01
 
 
@@ -55,7 +55,7 @@ class ScheduledRunner:
         self._exits: dict[Inlet, str] = {}
         self._is_stuck = False
         self.blocks = list(_leaves([*blocks, self._border], seen=set()))
-        self._turns = Turns(faults)
+        self._laps = Laps(faults)
         for chain in chains:
             self._flowgraph.connect(*chain)
 
@@ -71,7 +71,7 @@ class ScheduledRunner:
             self._flowgraph.msg_connect(self._border, port, *inlet)
 
     def start(self) -> None:
-        self._turns.start(self._flowgraph, self.blocks)
+        self._laps.start(self._flowgraph, self.blocks)
         edges = self._flowgraph.edge_list() + self._flowgraph.msg_edge_list()
         running = set(re.findall(r"(?:^|->)(.+?):(?!:)", edges, re.MULTILINE))
         if hidden := sorted(running - {block.alias() for block in self.blocks}):
@@ -85,44 +85,44 @@ class ScheduledRunner:
 
     def settle(self) -> list[Letter]:
         """Wait until the blocks can do no more, and return what they published."""
-        began_s, first = time.monotonic(), self._turns.activity()
-        last, idle_turns = first, 0
-        while idle_turns < _IDLE_TURNS:
-            self._take_a_turn(began_s, first.items)
-            before, last = last, self._turns.activity()
-            idle_turns = idle_turns + 1 if last == before else 0
-        self._turns.forget_messages()
+        began_s, first = time.monotonic(), self._laps.activity()
+        last, idle_laps = first, 0
+        while idle_laps < _IDLE_LAPS:
+            self._run_a_lap(began_s, first.items)
+            before, last = last, self._laps.activity()
+            idle_laps = idle_laps + 1 if last == before else 0
+        self._laps.forget_messages()
         boxes = self._border.kept.items()
         return [(target, kept.popleft()) for target, kept in boxes for _ in range(len(kept))]
 
     def stop(self) -> None:
-        self._turns.expect_stop()
+        self._laps.expect_stop()
         self._flowgraph.stop()
         # Through `self`, the thread keeps the blocks alive if one of them never returns.
         waiter = threading.Thread(target=lambda: self._flowgraph.wait(), daemon=True)
         waiter.start()
         waiter.join(0 if self._is_stuck else PATIENCE_S)
 
-    def _take_a_turn(self, began_s: float, items_before: int) -> None:
-        self._turns.ask()
-        asked_s, late = time.monotonic(), self._turns.blocks
+    def _run_a_lap(self, began_s: float, items_before: int) -> None:
+        self._laps.ask()
+        asked_s, late = time.monotonic(), self._laps.blocks
         while late:
             # There is nothing to block on, so poll, and ever more rarely.
             time.sleep(min((time.monotonic() - asked_s) / 2, _LONG_WAIT_S))
             if time.monotonic() - began_s > _LONG_WAIT_S:
                 self._refuse_endless_source(items_before)
-            while late and not self._turns.is_owed_by(late[-1]):
+            while late and not self._laps.is_owed_by(late[-1]):
                 late.pop()
             if time.monotonic() - began_s > PATIENCE_S:
                 self._is_stuck = True
                 raise SaleError(
-                    f"{_names(filter(self._turns.is_owed_by, late)) or _names(self.blocks)} did "
+                    f"{_names(filter(self._laps.is_owed_by, late)) or _names(self.blocks)} did "
                     f"not come to rest in {PATIENCE_S:g} s. A block is stuck, or follows the "
                     "clock, or is C++ and has thrown, which GNU Radio logs"
                 )
 
     def _refuse_endless_source(self, items_before: int) -> None:
-        activity = self._turns.activity()
+        activity = self._laps.activity()
         if activity.items - items_before > MAX_ITEMS or activity.messages > MAX_MESSAGES:
             raise SaleError(
                 f"{_names(self.blocks)} never rest: nothing ends or holds back a source"

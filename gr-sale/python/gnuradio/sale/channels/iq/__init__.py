@@ -4,6 +4,6 @@ settings       `IqSettings`
 waveform, air  `Air`: its physics, which needs no sockets
 meter          `AirMeter`: throughput and slot sync, as no node can see them
 sniffer        `BurstSniffer`
-turns          `SampleTurn`, `Answer`: what passes between it and a node
+cues           `SampleCue`, `Answer`: what passes between it and a node
 server         `IqServer`
 """

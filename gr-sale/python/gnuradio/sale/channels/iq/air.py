@@ -177,8 +177,8 @@ def _amplitude(snr_db: float) -> float:
 
 def _white_noise(rng: np.random.Generator, count: int) -> Samples:
     """Box and Muller's method, which takes a third of the time of `standard_normal`."""
-    level, turn = rng.random((2, count), np.float32)
-    noise: Samples = phasor(turn) * np.sqrt(np.log(1 - level) * np.float32(-NOISE_POWER))
+    level, cycles = rng.random((2, count), np.float32)
+    noise: Samples = phasor(cycles) * np.sqrt(np.log(1 - level) * np.float32(-NOISE_POWER))
     return noise
 
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from gnuradio.sale.channels.iq.air import Air
+from gnuradio.sale.channels.iq.cues import Answer, SampleCue
 from gnuradio.sale.channels.iq.meter import AirMeter
-from gnuradio.sale.channels.iq.settings import MAX_TURN_SAMPLES, IqSettings
-from gnuradio.sale.channels.iq.turns import Answer, SampleTurn
+from gnuradio.sale.channels.iq.settings import MAX_CUE_SAMPLES, IqSettings
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
@@ -22,8 +22,8 @@ from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
 _log = logging.getLogger("gnuradio.sale")
-# A turn is well short of a frame, so that no tick can span the ends of two frames.
-_LEAST_TURNS_IN_FRAME = 3
+# A cue is well short of a frame, so that no tick can span the ends of two frames.
+_LEAST_CUES_IN_FRAME = 3
 _LONGEST_FRAME = 4
 _FURTHEST_BURST_NS = 10 * NS_PER_S
 # A weaker link adds under a hundredth to the noise, and costs as much to work out as any.
@@ -78,7 +78,7 @@ class IqServer:
         for progress in self._progress.values():
             progress.frame_end_slot += self._frame_slots
         # The limit is for somebody's node that never plans a slot.
-        limit = self._air.now + _LONGEST_FRAME * (self._frame_samples + MAX_TURN_SAMPLES)
+        limit = self._air.now + _LONGEST_FRAME * (self._frame_samples + MAX_CUE_SAMPLES)
         self._exchange()
         while self._air.now < limit and any(
             progress.slots_before_last_tick < progress.frame_end_slot
@@ -92,15 +92,15 @@ class IqServer:
         return self._meter.summary() | {"refused_bursts": self._refused_bursts}
 
     @property
-    def _turn_samples(self) -> int:
+    def _cue_samples(self) -> int:
         frame_samples = round(self._server.shortest_frame(self._frame_slots) * self._slot_samples)
-        return min(frame_samples // _LEAST_TURNS_IN_FRAME, MAX_TURN_SAMPLES)
+        return min(frame_samples // _LEAST_CUES_IN_FRAME, MAX_CUE_SAMPLES)
 
     def _exchange(self) -> None:
         for address in sorted(self._server.newcomers()):
             self._air.switch_on(address, within=self._frame_samples)
             self._progress[address] = _Progress(self._frame_slots)
-            silence = SampleTurn(self._samp_rate, 0, np.zeros(0, np.complex64))
+            silence = SampleCue(self._samp_rate, 0, np.zeros(0, np.complex64))
             self._server.send(address, silence.encode())
         answers = self._server.collect()
         for address in self._progress.keys() - answers.keys():
@@ -108,14 +108,14 @@ class IqServer:
         for address, answer in answers.items():
             self._take(address, answer)
 
-        until = self._air.now + self._turn_samples
+        until = self._air.now + self._cue_samples
         self._meter.observe(self._neighbours(), until)
         if self._pacer:
             self._pacer.let_pass((until - self._air.now) / self._slot_samples)
         for address in self._progress:
             time_ns = self._air.clock_ns(address)
             samples = self._hear(address, until)
-            self._server.send(address, SampleTurn(self._samp_rate, time_ns, samples).encode())
+            self._server.send(address, SampleCue(self._samp_rate, time_ns, samples).encode())
             if recorder := self._recorders.get(address):
                 recorder.write(samples)
         self._air.advance(until)

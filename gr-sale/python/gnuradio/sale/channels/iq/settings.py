@@ -10,13 +10,13 @@ from sale_mac.declaration import like, setting
 from sale_mac.errors import check_range
 from sale_mac.settings import MacSettings
 
-MAX_TURN_SAMPLES = 2**16
+MAX_CUE_SAMPLES = 2**16
 MAX_CLOCK_PPM = 100
 
 
 def lead_time_s(samp_rate: float) -> float:
-    """How far ahead a node must plan: through the next turn, with some to spare."""
-    return 1.05 * MAX_TURN_SAMPLES / samp_rate
+    """How far ahead a node must plan: through the next cue, with some to spare."""
+    return 1.05 * MAX_CUE_SAMPLES / samp_rate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ class IqSettings(AirSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_range("the carrier offset in Hz", self.carrier_offset_hz, 0, self.samp_rate / 4)
-        check_range("the delay in seconds", self.delay_s, 0, MAX_TURN_SAMPLES / self.samp_rate)
+        check_range("the delay in seconds", self.delay_s, 0, MAX_CUE_SAMPLES / self.samp_rate)
         self.guard_s()
 
     def slot_s(self) -> float:

@@ -30,9 +30,11 @@ _STRUCK_ERROR = 0.4  # of a symbol's energy
 
 
 @kernel
-def _gather(filtered: Samples, decided: Samples, k: int, turn: complex, column: Samples) -> None:
+def _gather(
+    filtered: Samples, decided: Samples, k: int, rotation: complex, column: Samples
+) -> None:
     for i in range(_SAMPLES):
-        column[i] = filtered[REACH + 2 * k - _EARLY + i] * turn
+        column[i] = filtered[REACH + 2 * k - _EARLY + i] * rotation
     for i in range(_FED_BACK):
         column[_SAMPLES + i] = decided[k - 1 - i] if i < k else sample(0)
 
@@ -75,10 +77,10 @@ def _train(filtered: Samples, known: Samples, fit: Samples, weights: Samples) ->
     count, slope = len(known), 0.0
     table = np.empty((_WEIGHTS + 1, count), np.complex64)
     for _ in range(_MOST_PASSES):
-        turn, step = phasor(slope * count / (2 * math.pi)), phasor(-slope / (2 * math.pi))
+        rotation, step = phasor(slope * count / (2 * math.pi)), phasor(-slope / (2 * math.pi))
         for k in range(count):
-            _gather(filtered, known, k, turn, table[:, k])
-            table[_WEIGHTS, k], turn = known[k], turn * step
+            _gather(filtered, known, k, rotation, table[:, k])
+            table[_WEIGHTS, k], rotation = known[k], rotation * step
         _refit(fit, 0.0, table, count, weights)
         moment = spread = 0.0
         for k in range(count):
@@ -110,11 +112,11 @@ def equalise(filtered: Samples, known: Samples, most_error: float, symbols: Samp
         symbols[k] = decided[k] = known[k]
     slope, radians, bad_runs = _train(filtered, known, fit, weights), 0.0, 0
     for start in range(len(known), len(symbols), _RUN):
-        end, turn = min(start + _RUN, len(symbols)), phasor(-radians / (2 * math.pi))
+        end, rotation = min(start + _RUN, len(symbols)), phasor(-radians / (2 * math.pi))
         columns, errors = 0, 0.0
         for k in range(start, end):
             column = table[:, columns]
-            _gather(filtered, decided, k, turn, column)
+            _gather(filtered, decided, k, rotation, column)
             guess = symbols[k] = _estimate(weights, column)
             symbol = complex(math.copysign(1.0, guess.real), math.copysign(1.0, guess.imag))
             decided[k] = column[_WEIGHTS] = symbol
@@ -125,7 +127,7 @@ def equalise(filtered: Samples, known: Samples, most_error: float, symbols: Samp
             slope += _SLOPE_GAIN * ahead
             step = _PHASE_GAIN * ahead + slope
             radians, errors = radians + step, errors + error
-            turn *= sample(complex(1 - step * step / 2, -step))
+            rotation *= sample(complex(1 - step * step / 2, -step))
         bad_runs += not errors < most_error * (end - start)
         is_hopeless = start == len(known) and not errors < _HOPELESS * most_error * (end - start)
         if is_hopeless or (bad_runs == 2 and start == len(known) + _RUN):

@@ -99,8 +99,8 @@ def clock_drift(padded: Samples) -> float:
             for i in range(2 * length):
                 total += alternating[i] * before[i]
             twins += _TIMING_WEIGHTS[lag] * total
-        turn, place = twins * last.conjugate(), (piece - (pieces - 1) / 2) * length
-        delay += math.atan2(turn.imag, turn.real) / math.pi if piece else 0.0
+        rotation, place = twins * last.conjugate(), (piece - (pieces - 1) / 2) * length
+        delay += math.atan2(rotation.imag, rotation.real) / math.pi if piece else 0.0
         moment, spread, last = moment + delay * place, spread + place * place, twins
     return clamp(moment / spread, -_MOST_DRIFT, _MOST_DRIFT)
 

@@ -42,13 +42,13 @@ def copy(source: Samples, target: Samples) -> None:
 @kernel
 def oscillate(wave: Samples, frequency: float) -> None:
     """Fill a power of two of samples with a tone of amplitude 1 and phase 0."""
-    turn, done = phasor(frequency), 1
+    rotation, done = phasor(frequency), 1
     wave[0] = 1
     while done < len(wave):
         later = wave[done:]
         for i in range(done):
-            later[i] = wave[i] * turn
-        turn, done = turn * turn, 2 * done
+            later[i] = wave[i] * rotation
+        rotation, done = rotation * rotation, 2 * done
 
 
 @kernel

@@ -42,10 +42,10 @@ def follow_phase(symbols: Samples) -> float:
         now = maths.mean(fourths[max(step - _HALF_WINDOW_STEPS, 0) : step + _HALF_WINDOW_STEPS + 1])
         change, last = now * last.conjugate(), now
         wander += math.atan2(change.imag, change.real) / (2 * math.pi)
-        turn = phasor((slope * (step - _PREAMBLE_MIDDLE_STEP) + wander) / -4)
+        rotation = phasor((slope * (step - _PREAMBLE_MIDDLE_STEP) + wander) / -4)
         piece = symbols[step * _STEP_SYMBOLS : (step + 1) * _STEP_SYMBOLS]
         for i in range(len(piece)):
-            piece[i] *= turn
+            piece[i] *= rotation
     return slope / (4 * _STEP_SYMBOLS)
 
 

@@ -90,7 +90,10 @@ def cancel(tones: Tones, samples: Samples, waves: Samples) -> None:
                 error = sample(correlate(step, wave) * (1 / STEP))
                 change = _learn(tone, error, energy(step) / STEP)
                 _subtract(step, wave, change)
-                turn = wave[STEP - 1] * wave[1]
-                tone.amplitude, tone.last_error = (tone.amplitude + change) * turn, error * turn
+                rotation = wave[STEP - 1] * wave[1]
+                tone.amplitude, tone.last_error = (
+                    (tone.amplitude + change) * rotation,
+                    error * rotation,
+                )
                 is_present = power_of(tone.amplitude) > 6 * tone.variance
                 tone.steps_absent = 0 if is_present else tone.steps_absent + 1

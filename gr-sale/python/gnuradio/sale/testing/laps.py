@@ -1,9 +1,9 @@
 """Watches the threads that GNU Radio runs blocks in.
 
-Such a thread repeats one *turn*: it handles every waiting message, then calls `work` if it can.
-GNU Radio has no call that counts turns, but one thing in each can be seen from outside. A port with
-no handler loses exactly one message a turn while it holds more than `max_messages`. So each block
-gets such a port, filled to the brim, and one more message there is gone when a turn has been taken.
+Such a thread repeats one *lap*: it handles every waiting message, then calls `work` if it can.
+GNU Radio has no call that counts laps, but one thing in each can be seen from outside. A port with
+no handler loses exactly one message a lap while it holds more than `max_messages`. So each block
+gets such a port, filled to the brim, and one more message there is gone when a lap has been run.
 """
 
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from gnuradio.sale.testing.direct import take_all
 from gnuradio.sale.testing.endings import BlockEnd
 from gnuradio.sale.testing.faults import Faults
 
-_TURNS, _SENT = pmt.intern("sale_turns"), pmt.intern("sent")
+_LAPS, _SENT = pmt.intern("sale_laps"), pmt.intern("sent")
 
 
 class Activity(NamedTuple):
@@ -27,20 +27,20 @@ class Activity(NamedTuple):
     ended: int
 
 
-class Turns:
-    """Starts a flowgraph so that its blocks can be made to take turns, and be seen to."""
+class Laps:
+    """Starts a flowgraph so that its blocks can be made to run laps, and be seen to."""
 
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
         self._endings: dict[Any, BlockEnd] = {}
         self._counters: list[partial[int]] = []
         self._brim = gr.prefs().get_long("DEFAULT", "max_messages", 100)
-        # It is in no flowgraph. It asks for turns, and gets a copy of every message.
+        # It is in no flowgraph. It asks for laps, and gets a copy of every message.
         self._watcher = gr.basic_block("watcher", None, None)
-        self._watcher.message_port_register_out(_TURNS)
+        self._watcher.message_port_register_out(_LAPS)
         self._watcher.message_port_register_in(_SENT)
-        self.ask = partial(self._watcher.message_port_pub, _TURNS, pmt.PMT_T)
-        """Have each block take one more turn."""
+        self.ask = partial(self._watcher.message_port_pub, _LAPS, pmt.PMT_T)
+        """Have each block run one more lap."""
 
     @property
     def blocks(self) -> list[Any]:
@@ -51,7 +51,7 @@ class Turns:
             self._watch(block)
         for _ in range(self._brim):
             self.ask()
-        # Each thread keeps the log level that it starts with, and would warn at every turn.
+        # Each thread keeps the log level that it starts with, and would warn at every lap.
         level = gr.logging().default_level()
         gr.logging().set_default_level(gr.log_levels.err)
         try:
@@ -64,7 +64,7 @@ class Turns:
             self._counters += [partial(detail.nitems_written, n) for n in range(detail.noutputs())]
 
     def is_owed_by(self, block: Any) -> bool:
-        return block.nmsgs(_TURNS) > self._brim and not self._endings[block].has_come
+        return block.nmsgs(_LAPS) > self._brim and not self._endings[block].has_come
 
     def activity(self) -> Activity:
         items = sum(count() for count in self._counters)
@@ -81,7 +81,7 @@ class Turns:
 
     def _watch(self, block: Any) -> None:
         self._endings[block] = BlockEnd(block, self._faults)
-        block.message_port_register_in(_TURNS)
-        self._watcher.message_port_sub(_TURNS, pmt.cons(block.alias_pmt(), _TURNS))
+        block.message_port_register_in(_LAPS)
+        self._watcher.message_port_sub(_LAPS, pmt.cons(block.alias_pmt(), _LAPS))
         for port in pmt.to_python(block.message_ports_out()):
             block.message_port_sub(pmt.intern(port), pmt.cons(self._watcher.alias_pmt(), _SENT))

@@ -1,4 +1,4 @@
-"""The bodies of the IQ channel's turns and answers."""
+"""The bodies of the IQ channel's cues and answers."""
 
 import struct
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gnuradio.sale.channels.iq.settings import MAX_TURN_SAMPLES
+from gnuradio.sale.channels.iq.settings import MAX_CUE_SAMPLES
 from gnuradio.sale.net.wire import BadMessage
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 from gnuradio.sale.phy.dsp import Samples
@@ -14,14 +14,14 @@ from gnuradio.sale.phy.dsp import Samples
 MAX_ANSWER_BURSTS = 1000
 
 _SAMPLE = np.dtype("<c8")
-_TURN = struct.Struct("<dQ")
+_CUE = struct.Struct("<dQ")
 _ANSWER = struct.Struct("<Q")
 _BURST = struct.Struct("<QI")
 _MAX_TIME_NS = 2**62
 _MAX_AMPLITUDE = 1e6
 
 
-class SampleTurn(NamedTuple):
+class SampleCue(NamedTuple):
     """The next samples that a node hears. There are none until its radio has started."""
 
     samp_rate: float
@@ -29,17 +29,17 @@ class SampleTurn(NamedTuple):
     samples: Samples
 
     def encode(self) -> bytes:
-        return _TURN.pack(self.samp_rate, self.time_ns) + np.asarray(self.samples, _SAMPLE).data
+        return _CUE.pack(self.samp_rate, self.time_ns) + np.asarray(self.samples, _SAMPLE).data
 
     @classmethod
-    def decode(cls, data: bytes) -> "SampleTurn":
-        count, spare = divmod(len(data) - _TURN.size, _SAMPLE.itemsize)
-        if spare or not 0 <= count <= 2 * MAX_TURN_SAMPLES:
-            raise BadMessage("a turn has the wrong size")
-        samp_rate, time_ns = _TURN.unpack_from(data)
+    def decode(cls, data: bytes) -> "SampleCue":
+        count, spare = divmod(len(data) - _CUE.size, _SAMPLE.itemsize)
+        if spare or not 0 <= count <= 2 * MAX_CUE_SAMPLES:
+            raise BadMessage("a cue has the wrong size")
+        samp_rate, time_ns = _CUE.unpack_from(data)
         if time_ns > _MAX_TIME_NS:
-            raise BadMessage("a turn's time is out of range")
-        return cls(samp_rate, time_ns, np.frombuffer(data, _SAMPLE, count, _TURN.size))
+            raise BadMessage("a cue's time is out of range")
+        return cls(samp_rate, time_ns, np.frombuffer(data, _SAMPLE, count, _CUE.size))
 
 
 class Answer(NamedTuple):

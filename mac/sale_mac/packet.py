@@ -1,5 +1,6 @@
 """The packet on the air. docs/packet.md gives the layout."""
 
+import functools
 import hmac
 import struct
 import zlib
@@ -23,6 +24,9 @@ _KEYED = 0x01
 _TAG_BYTES = 8
 _CRC_BYTES = 4
 _SPARE_HEADER_BITS = 32 - 25
+# A node sends one header for a whole frame.
+_bits_of = functools.lru_cache(Header.to_bits)
+_header_of = functools.lru_cache(Header.from_bits)
 
 
 class Packet(NamedTuple):
@@ -89,10 +93,11 @@ class PacketCodec:
             packet.epoch,
             packet.sequence & 0xFFFFFFFF,
             packet.slot & 0xFFFFFFFF,
-            packet.header.to_bits() << _SPARE_HEADER_BITS,
+            _bits_of(packet.header) << _SPARE_HEADER_BITS,
             len(packet.body),
         ) + packet.body.ljust(self.body_bytes, b"\0")
-        data += self._tag(data)
+        if self._key:
+            data += _tag(self._key, data)
         return data + zlib.crc32(data).to_bytes(_CRC_BYTES)
 
     def decode(self, data: bytes) -> Packet:
@@ -108,14 +113,18 @@ class PacketCodec:
             raise BadPacket(Rejection.VERSION)
         if network != self.network:
             raise BadPacket(Rejection.NETWORK)
-        signed, tag = data[: -self._trailer_bytes], data[-self._trailer_bytes : -_CRC_BYTES]
-        if bool(flags) != self.keyed or not hmac.compare_digest(tag, self._tag(signed)):
+        signed = data[: -self._trailer_bytes]
+        if bool(flags) != self.keyed or (
+            self._key
+            and not hmac.compare_digest(data[len(signed) : -_CRC_BYTES], _tag(self._key, signed))
+        ):
             raise BadPacket(Rejection.FORGED)
         if source == BROADCAST or _FIELDS.size + length > len(signed):
             raise BadPacket(Rejection.CORRUPT)
-        header = Header.from_bits(bits >> _SPARE_HEADER_BITS)
+        header = _header_of(bits >> _SPARE_HEADER_BITS)
         body = signed[_FIELDS.size : _FIELDS.size + length]
         return Packet(source, destination, epoch, sequence, slot, header, body)
 
-    def _tag(self, signed: bytes) -> bytes:
-        return hmac.digest(self._key, signed, "sha256")[:_TAG_BYTES] if self._key else b""
+
+def _tag(key: bytes, signed: bytes) -> bytes:
+    return hmac.digest(key, signed, "sha256")[:_TAG_BYTES]

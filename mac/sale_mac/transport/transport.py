@@ -101,6 +101,8 @@ class Transport:
     @property
     def need(self) -> Need:
         """What the next packet would be good for."""
+        if not self._outbox.senders and not self._owed_acks:
+            return Need.NOTHING
         if need := self._outbox.need:
             return need
         owed = (copies for _, copies in self._owed_acks.values())
@@ -140,6 +142,8 @@ class Transport:
             self._outbox.hear(source, epoch)
             if source in self._owed_acks and self._owed_acks[source][0].epoch != epoch:
                 del self._owed_acks[source]  # the new life may have the old one's tag
+        if not body and not self._outbox.senders:
+            return []
         # Slots are planned ahead, so the later of the two is nearer to when this can be acted on.
         heard_at = Moment(max(slot, self._slot), self._packets)
         self._outbox.note_packet(source, heard_at)

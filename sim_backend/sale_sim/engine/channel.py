@@ -61,7 +61,7 @@ class CollisionChannel:
         sums = self._weights @ sending.astype(np.int32)
         clear = (sums & ((1 << _COUNT_BITS) - 1) == 1) & ~sending
         cells = np.flatnonzero(clear)
-        receivers = np.repeat(np.arange(len(sending)), np.count_nonzero(clear, axis=1))
+        receivers = np.repeat(np.arange(len(sending)), clear.sum(axis=1))
         offsets = cells - receivers * sending.shape[1]
         used = links.matrix.indptr[receivers] + (sums.ravel()[cells] >> _COUNT_BITS)
         if links.loss.any():
@@ -69,9 +69,9 @@ class CollisionChannel:
             kept = ~happens(self._loss_keys[receivers], slots, links.loss[used])
             receivers, offsets, used = receivers[kept], offsets[kept], used[kept]
         quiet = sums == 0
-        alone = np.count_nonzero(quiet & sending, axis=1)
-        idle = np.count_nonzero(quiet, axis=1) - alone
-        sent = np.count_nonzero(sending, axis=1)
+        alone = (quiet & sending).sum(axis=1)
+        idle = quiet.sum(axis=1) - alone
+        sent = sending.sum(axis=1)
         return Outcome(receivers, offsets, used, sent, sending.shape[1] - sent, idle, alone)
 
 

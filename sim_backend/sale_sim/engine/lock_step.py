@@ -49,21 +49,21 @@ class LockStep:
     def carry(self, sent: Mapping[int, Bursts]) -> dict[int, Cue]:
         """Play the coming exchange, and return the next cue for each address in `sent`."""
         world, (first_slot, count) = self.world, self.coming()
-        sending = np.zeros((len(world.addresses), count), dtype=bool)
+        # A cell is one node's slot, counted along the rows of `sending`.
         on_air = {}
         for address, bursts in sent.items():
-            index = world.index[address]
-            for slot, packet in bursts:
-                if 0 <= slot - first_slot < count:
-                    sending[index, slot - first_slot] = True
-                    on_air[index, slot - first_slot] = (slot, packet)
+            row = world.index[address] * count - first_slot
+            for burst in bursts:
+                if 0 <= burst[0] - first_slot < count:
+                    on_air[row + burst[0]] = burst
+        sending = np.zeros((len(world.addresses), count), dtype=bool)
+        sending.put(list(on_air), True)
         outcome = self._channel.resolve(world.links, first_slot, sending)
         world.received += world.links.by_sender(outcome.links)
         self.alone = outcome.alone + (self.alone if first_slot % self._frame_slots else 0)
         self._first_slot, self._slots = first_slot + count, 0
-        senders = world.links.matrix.indices[outcome.links].tolist()
-        cells = zip(senders, outcome.offsets.tolist(), strict=True)
-        arrivals = [on_air[cell] for cell in cells]
+        cells = world.links.matrix.indices[outcome.links] * count + outcome.offsets
+        arrivals = [on_air[cell] for cell in cells.tolist()]
         bounds = np.searchsorted(outcome.receivers, np.arange(len(sending) + 1)).tolist()
         listened, idle = outcome.listened.tolist(), outcome.idle.tolist()
         sinrs_db = [] if outcome.sinrs_db is None else outcome.sinrs_db.tolist()

@@ -3,6 +3,7 @@ import zmq
 
 from gnuradio import sale
 from gnuradio.sale.channels.packet.cues import (
+    MAX_EXCHANGE_SLOTS,
     decode_cue,
     decode_with_levels,
     encode_bursts,
@@ -67,3 +68,13 @@ def test_a_link_hands_the_levels_on_and_asks_for_more(tmp_path):
 def test_levels_that_do_not_fit_the_packets_are_refused(snrs_db):
     with pytest.raises(BadMessage):
         decode_cue(encode_cue(Cue(0, 1, [(0, b"a")], snrs_db=snrs_db)))
+
+
+def test_an_answer_holds_a_packet_for_each_slot_and_the_levels_and_no_more():
+    full = [(slot, b"a") for slot in range(MAX_EXCHANGE_SLOTS)]
+    assert decode_with_levels(encode_bursts(full)) == (full, None)
+    assert decode_with_levels(encode_bursts(full, ())) == (full, [])
+    one = encode_bursts(full[:1])
+    for data in (encode_bursts(full) + one, encode_bursts(full, ()) + one, one + b"\0", one[:-1]):
+        with pytest.raises(BadMessage):
+            decode_with_levels(data)

@@ -48,7 +48,7 @@ class pcap_writer(MessageBlock):
             return
         now_ns = time.time_ns()
         try:
-            self._capture.write((now_ns, burst.packet) for burst in bursts)
+            self._capture.write((now_ns, packet) for _, packet, _ in bursts)
         except SaleError as error:
             self.write_error = error
             self.warn(f"the capture ends here: {error}")

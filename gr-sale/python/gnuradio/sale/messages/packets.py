@@ -1,6 +1,7 @@
 """The PDUs, batches and ticks on the MAC's app and PHY ports. See docs/blocks.md."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import pmt
@@ -14,12 +15,8 @@ MAX_SLOT = 2**63 - 1
 _MOST_SNR_DB = 1000
 
 
-class PhyPacket(NamedTuple):
-    """A packet, with its slot and its Es/N0 where those are known."""
-
-    slot: int | None
-    packet: bytes
-    snr_db: float | None = None
+PhyPacket = tuple[int | None, bytes, float | None]
+"""A packet between its slot and its Es/N0 in dB, each of which is None if it is not known."""
 
 
 class Tick(NamedTuple):
@@ -64,9 +61,9 @@ def make_batch(bursts: Bursts, tick: Tick | None = None, snrs_db: Sequence[float
     meta = tick._asdict() if tick else {}
     if snrs_db:
         meta["snrs_db"] = [float(snr_db) for snr_db in snrs_db]
-    meta["slots"] = [slot for slot, _ in bursts]
-    meta["lengths"] = [len(packet) for _, packet in bursts]
-    return make_pdu(b"".join(packet for _, packet in bursts), meta)
+    meta["slots"], packets = zip(*bursts, strict=True) if bursts else ((), ())
+    meta["lengths"] = list(map(len, packets))
+    return make_pdu(b"".join(packets), meta)
 
 
 def make_cue(cue: Cue) -> Pmt:
@@ -91,7 +88,7 @@ def read_bursts(message: Pmt) -> tuple[list[PhyPacket], Tick | None]:
     if "lengths" not in meta:
         slot = number("slot", meta["slot"], int, 0, MAX_SLOT) if "slot" in meta else None
         snr_db = meta["snr_db"] if _is_snr(meta.get("snr_db")) else None
-        return ([] if tick and not data else [PhyPacket(slot, data, snr_db)]), tick
+        return ([] if tick and not data else [(slot, data, snr_db)]), tick
     slots = numbers("slots", meta.get("slots"), int, 0, MAX_SLOT)
     lengths = numbers("lengths", meta["lengths"], int, 0, len(data))
     snrs_db = meta.get("snrs_db", [None] * len(slots))
@@ -99,12 +96,8 @@ def read_bursts(message: Pmt) -> tuple[list[PhyPacket], Tick | None]:
         snrs_db = numbers("snrs_db", snrs_db, float, -_MOST_SNR_DB, _MOST_SNR_DB)
     if not len(slots) == len(lengths) == len(snrs_db) or sum(lengths) != len(data):
         raise MalformedMessage("a batch's slots and lengths do not match its bytes")
-    bursts: list[PhyPacket] = []
-    start = 0
-    for slot, length, snr_db in zip(slots, lengths, snrs_db, strict=True):
-        bursts.append(PhyPacket(slot, data[start : start + length], snr_db))
-        start += length
-    return bursts, tick
+    packets = [data[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
+    return list(zip(slots, packets, snrs_db, strict=True)), tick
 
 
 def _is_snr(value: Any) -> bool:

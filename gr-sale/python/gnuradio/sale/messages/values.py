@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import Any, TypeAlias, TypeVar
 
 import pmt
@@ -11,6 +12,7 @@ Pmt: TypeAlias = Any
 _MAX_DEPTH = 4
 _PLAIN_TYPES = (int, bool, str, type(None))
 _Value = TypeVar("_Value")
+_symbol = functools.lru_cache(maxsize=256)(pmt.intern)
 
 
 class MalformedMessage(ValueError):
@@ -31,14 +33,14 @@ def to_pmt(value: Any) -> Pmt:
     if isinstance(value, str):
         return pmt.intern(value)
     if isinstance(value, Mapping):
-        entries = pmt.make_dict()
+        entries = pmt.PMT_NIL
         for key in reversed(list(value)):
             if type(item := value[key]) in _PLAIN_TYPES:
                 entries = pmt.dcons(_plain_entry(key, item), entries)
             else:
-                entries = pmt.acons(pmt.intern(key), to_pmt(item), entries)
+                entries = pmt.acons(_symbol(key), to_pmt(item), entries)
         return entries
-    if not all(isinstance(item, int) for item in value):
+    if not all(map(isinstance, value, repeat(int))):
         return pmt.init_f64vector(len(value), value)
     # Users' blocks read our messages with pmt.to_python, which knows no 64-bit vector.
     narrow = max(map(abs, value), default=0) < 2**31
@@ -53,7 +55,7 @@ def _plain_entry(key: str, value: int | str | None) -> Pmt:
 
 def read_entries(message: Pmt, keys: Sequence[str]) -> list[Any]:
     """A few values of a large dict, with None for any that it lacks."""
-    return [_from_pmt(pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL), 0) for key in keys]
+    return [_from_pmt(pmt.dict_ref(message, _symbol(key), pmt.PMT_NIL), 0) for key in keys]
 
 
 def read_dict(message: Pmt, depth: int = 0) -> dict[str, Any]:
@@ -83,11 +85,11 @@ def _from_pmt(value: Pmt, depth: int) -> Any:
 _READERS = [
     (pmt.is_integer, pmt.to_long),
     (pmt.is_real, pmt.to_double),
+    (pmt.is_s32vector, pmt.s32vector_elements),  # Every batch has two.
     (pmt.is_tuple, lambda time: time),  # Every burst has one, which stays a PMT.
     (pmt.is_null, lambda _: None),
     (pmt.is_bool, pmt.to_bool),
     (pmt.is_symbol, pmt.symbol_to_string),
-    (pmt.is_s32vector, pmt.s32vector_elements),
     (pmt.is_s64vector, pmt.s64vector_elements),
     (pmt.is_f64vector, pmt.f64vector_elements),
     (pmt.is_uint64, pmt.to_uint64),

@@ -20,6 +20,9 @@ _pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char
 _view_of = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
     ("PyMemoryView_FromMemory", ctypes.pythonapi)
 )
+_capsule_of = ctypes.PYFUNCTYPE(
+    ctypes.py_object, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_void_p
+)(("PyCapsule_New", ctypes.pythonapi))
 _WRITABLE = 0x200
 
 
@@ -31,11 +34,18 @@ def _memory(vector: Pmt) -> memoryview:
     return view
 
 
+def _copy_of(data: bytes) -> Pmt:
+    """The bytes as a vector. `make_u8vector` would first fill it, one byte at a time."""
+    return pmt.make_blob(_capsule_of(data, None, None), len(data))
+
+
 def _memory_is_known() -> bool:
     samples = np.array([1 - 2j, 0.5j, -3], np.complex64)
-    vectors = pmt.init_u8vector(3, [1, 128, 255]), pmt.init_c32vector(3, samples.tolist())
+    data = b"\x01\x80\xff"
+    vectors = pmt.init_u8vector(3, list(data)), pmt.init_c32vector(3, samples.tolist())
     try:
-        return [bytes(_memory(each)) for each in vectors] == [b"\x01\x80\xff", samples.tobytes()]
+        is_read = [bytes(_memory(each)) for each in vectors] == [data, samples.tobytes()]
+        return is_read and bytes(pmt.u8vector_elements(_copy_of(data))) == data
     except (AttributeError, TypeError, ValueError):
         return False
 
@@ -44,11 +54,7 @@ BY_POINTER = _memory_is_known()
 
 
 def make_bytes(data: bytes) -> Pmt:
-    if not BY_POINTER:
-        return pmt.init_u8vector(len(data), bytearray(data))
-    vector = pmt.make_u8vector(len(data), 0)
-    _memory(vector)[:] = data
-    return vector
+    return _copy_of(bytes(data)) if BY_POINTER else pmt.init_u8vector(len(data), bytearray(data))
 
 
 def read_bytes(vector: Pmt) -> bytes:

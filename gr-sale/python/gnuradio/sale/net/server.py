@@ -19,6 +19,7 @@ _POLL_MS = 50
 # A live node speaks several times a second, even while it has no cue.
 _TWIN_PROOF_S = 1.0
 _MAX_MESSAGES_AT_ONCE = 1000
+_NOBLOCK_MORE = zmq.NOBLOCK | zmq.SNDMORE
 
 
 class Medium(Protocol):
@@ -181,4 +182,6 @@ class LockStepServer:
         self._reply(peer, Envelope(Purpose.REFUSAL, address, body=reason.encode()))
 
     def _reply(self, peer: bytes, message: Envelope) -> None:
-        self._connection.socket.send_multipart([peer, message.encode()], zmq.NOBLOCK)
+        # `send_multipart` takes several times as long.
+        self._connection.socket.send(peer, _NOBLOCK_MORE)
+        self._connection.socket.send(message.encode(), zmq.NOBLOCK)

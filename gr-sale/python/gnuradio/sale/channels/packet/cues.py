@@ -44,7 +44,7 @@ def decode_cue(data: bytes) -> Cue:
 def encode_bursts(bursts: Bursts, snrs_db: Sequence[float] | None = None) -> bytes:
     if snrs_db is not None:
         bursts = [*bursts, (_LEVELS_SLOT, b"".join(map(_LEVEL.pack, snrs_db)))]
-    return b"".join(_BURST.pack(slot, len(packet)) + packet for slot, packet in bursts)
+    return b"".join([_BURST.pack(slot, len(packet)) + packet for slot, packet in bursts])
 
 
 def decode_with_levels(data: bytes) -> tuple[list[tuple[int, bytes]], list[float] | None]:
@@ -63,16 +63,17 @@ def decode_with_levels(data: bytes) -> tuple[list[tuple[int, bytes]], list[float
 
 def decode_bursts(data: bytes) -> list[tuple[int, bytes]]:
     bursts: list[tuple[int, bytes]] = []
-    end = 0
-    while end < len(data):
-        start = end + _BURST.size
-        if start > len(data) or len(bursts) > MAX_EXCHANGE_SLOTS:
-            raise BadMessage("bytes are left over after the packets")
+    end, size = 0, len(data)
+    for _ in range(MAX_EXCHANGE_SLOTS + 1):
+        if (start := end + _BURST.size) > size:
+            break
         slot, length = _BURST.unpack_from(data, end)
         end = start + length
-        if end > len(data) or length > MAX_PACKET_BYTES or slot > _MAX_SLOT:
+        if end > size or length > MAX_PACKET_BYTES or slot > _MAX_SLOT:
             raise BadMessage("a packet's slot or length is out of range")
-        if len(bursts) == MAX_EXCHANGE_SLOTS and slot != _LEVELS_SLOT:
-            raise BadMessage("there are more packets than slots")
         bursts.append((slot, data[start:end]))
+    if len(bursts) > MAX_EXCHANGE_SLOTS and bursts[-1][0] != _LEVELS_SLOT:
+        raise BadMessage("there are more packets than slots")
+    if end < size:
+        raise BadMessage("bytes are left over after the packets")
     return bursts

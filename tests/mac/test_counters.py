@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.sale.net import server
-from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.net.link_block import LinkBlock
+from gnuradio.sale.net.settings import LinkSettings
 
 from sale_mac.gate import Gate
 from sale_mac.header import Header
@@ -83,13 +84,16 @@ def test_a_newcomer_joins_a_network_of_any_age_and_does_not_move_it(first):
     assert newcomer.timeline.origin_ns % (WRAP * SLOT_NS) == 0
 
 
+class Echo(LinkBlock):
+    def on_cue(self, body):
+        self.answer(body)
+
+
 @pytest.mark.parametrize("first_number", [HALF - 3, WRAP - 3])
 def test_the_lock_step_goes_on_past_its_last_cue_number(first_number, tmp_path, monkeypatch):
     monkeypatch.setattr(server.secrets, "randbits", lambda bits: first_number)
-    endpoint, failures = f"ipc://{tmp_path}/cues", []
-    client = LockStepClient(
-        endpoint, 1, on_cue=lambda body: client.answer(body), on_failure=failures.append
-    )
+    endpoint = f"ipc://{tmp_path}/cues"
+    client = Echo("echo", "packet", LinkSettings(1, endpoint))
     with closing(server.LockStepServer(endpoint, [1], timeout_s=30)) as channel:
         client.start()
         try:
@@ -99,4 +103,4 @@ def test_the_lock_step_goes_on_past_its_last_cue_number(first_number, tmp_path, 
                 assert channel.collect() == {1: bytes([number])}
         finally:
             client.stop()
-    assert failures == []
+    assert client.failure is None

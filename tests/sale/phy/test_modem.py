@@ -202,9 +202,9 @@ def test_the_noise_floor_follows_a_change_of_gain(rng):
 
 
 def test_a_decoder_that_takes_no_pointers_is_run_in_a_flowgraph(rng, monkeypatch):
-    assert convolutional.ViterbiDecoder(100).by_pointer
+    assert convolutional.Viterbi(100).by_pointer
     monkeypatch.setattr(convolutional, "_capsule", lambda *_: "no capsule")
-    assert not convolutional.ViterbiDecoder(100).by_pointer
+    assert not convolutional.Viterbi(100).by_pointer
     payloads = [rng.bytes(size) for size in (1, 250, MAX_PAYLOAD_BYTES)]
     stream = np.concatenate([modulate(payload, True) for payload in payloads])
     assert decode(stream, Receiver(True)) == payloads

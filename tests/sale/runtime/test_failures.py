@@ -7,7 +7,7 @@ import pytest
 
 import pmt
 from gnuradio import sale
-from gnuradio.sale.net import client
+from gnuradio.sale.net import link_block
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.running import run_flowgraph
 
@@ -60,7 +60,7 @@ def test_a_malformed_message_in_the_loop_costs_one_frames_decision(tmp_path, por
 
 
 def test_a_message_that_never_comes_is_a_failure(tmp_path, monkeypatch):
-    monkeypatch.setattr(client, "_ANSWER_PATIENCE_S", 1)
+    monkeypatch.setattr(link_block, "_ANSWER_PATIENCE_S", 1)
     bench, endpoint = Bench(), f"ipc://{tmp_path}/c"
     _, link = steered_node(bench, endpoint, "decision", Relay([]))
     with bench.running(), channel(LONE, endpoint, frames=3):

@@ -87,7 +87,7 @@ class _Exchange(LinkBlock):
         self._bursts: list[tuple[int, Samples]] = []
         self.add_input("tx", self._on_burst)
 
-    def _on_cue(self, body: bytes) -> None:
+    def on_cue(self, body: bytes) -> None:
         cue = SampleCue.decode(body)
         if cue.samp_rate != self._samp_rate:
             raise InputError(
@@ -96,7 +96,7 @@ class _Exchange(LinkBlock):
         if len(cue.samples):
             self._cues.put(cue)
         else:
-            self._client.answer(Answer().encode())
+            self.answer(Answer().encode())
 
     def _on_burst(self, message: Pmt) -> None:
         samples, meta = air.read_sample_pdu(message)
@@ -105,7 +105,7 @@ class _Exchange(LinkBlock):
                 self.fail(mismatch)
             slots = messages.number(END_OF_CUE, meta[END_OF_CUE], int, 0, messages.MAX_SLOT)
             bursts, self._bursts = self._bursts, []
-            self._client.answer(Answer(slots, bursts).encode())
+            self.answer(Answer(slots, bursts).encode())
         elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:
             self._bursts.append((air.read_time(meta.get("tx_time")), samples))
         else:

@@ -32,7 +32,7 @@ class zmq_link(LinkBlock):
         self.add_input("tx", self._on_batch)
         self.add_output("rx")
 
-    def _on_cue(self, body: bytes) -> None:
+    def on_cue(self, body: bytes) -> None:
         cue = decode_cue(body)
         self._levels_offered = cue.snrs_db is not None
         self.publish("rx", self._identity.stamp("rx", messages.make_cue(cue)))
@@ -41,5 +41,5 @@ class zmq_link(LinkBlock):
         bursts = messages.read_answer(message)
         if any(len(packet) > MAX_PACKET_BYTES for _, packet in bursts):
             raise MalformedMessage(f"a packet may have at most {MAX_PACKET_BYTES} bytes")
-        if not self._client.answer(encode_bursts(bursts, () if self._levels_offered else None)):
+        if not self.answer(encode_bursts(bursts, () if self._levels_offered else None)):
             raise MalformedMessage("the channel takes one batch for each tick")

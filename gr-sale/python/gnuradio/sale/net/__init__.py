@@ -5,7 +5,6 @@ It carries opaque bytes. Only `link_block` needs GNU Radio.
 sockets     `Connection`, `Access`: every socket of ours
 settings    `LinkSettings`
 wire        `Envelope`
-client      `LockStepClient`
-server      `LockStepServer`
-link_block  `LinkBlock`: a client in a block
+server      `LockStepServer`: the channel's end
+link_block  `LinkBlock`: a node's end
 """

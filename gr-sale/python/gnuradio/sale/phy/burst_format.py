@@ -79,7 +79,7 @@ def read_headers(soft_bits: Reals) -> list[BurstHeader | None]:
 
 
 def read_payloads(
-    soft_bits: Reals, header: BurstHeader, decoder: convolutional.ViterbiDecoder | None
+    soft_bits: Reals, header: BurstHeader, decoder: convolutional.Viterbi | None
 ) -> list[bytes | None]:
     """Return the payload in each row, or None where its CRC is wrong."""
     if header.version > 1:

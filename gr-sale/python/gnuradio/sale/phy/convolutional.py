@@ -27,7 +27,7 @@ def encode(bits: Bits) -> Bits:
     return coded.T.ravel()
 
 
-class ViterbiDecoder:
+class Viterbi:
     """Decodes blocks of up to `max_bits` bits.
 
     GNU Radio's decoder takes bare pointers, and calling it so spares a flowgraph for each block

@@ -66,7 +66,7 @@ def read_payloads(
     attempts: Sequence[Attempt],
     locks: Locks,
     header: BurstHeader,
-    decoder: convolutional.ViterbiDecoder | None,
+    decoder: convolutional.Viterbi | None,
 ) -> list[Decoded | None]:
     """Decode some bursts that have one header, with None for each that fails."""
     packets: list[Decoded | None] = [None] * len(locks)
@@ -86,7 +86,7 @@ def read_payloads(
 
 
 def _decide(
-    locks: Locks, rows: Samples, header: BurstHeader, decoder: convolutional.ViterbiDecoder | None
+    locks: Locks, rows: Samples, header: BurstHeader, decoder: convolutional.Viterbi | None
 ) -> Iterator[tuple[int, Decoded]]:
     figures = locks.tolist()
     hopeful = [row for row, (*_, snr_db) in enumerate(figures) if not math.isnan(snr_db)]

@@ -60,9 +60,7 @@ class Receiver:
     def __init__(self, fec: bool = False) -> None:
         self.damaged_bursts = 0  # a good header, but a wrong CRC
         self.skipped_coded_bursts = 0
-        self._decoder = (
-            convolutional.ViterbiDecoder(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
-        )
+        self._decoder = convolutional.Viterbi(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
         self._carrier_sense = CarrierSense()
         self._last_header: BurstHeader | None = None
         self.restart()

@@ -101,6 +101,8 @@ class Transport:
     @property
     def need(self) -> Need:
         """What the next packet would be good for."""
+        if not self._outbox.senders and not self._owed_acks:
+            return Need.NOTHING
         if need := self._outbox.need:
             return need
         owed = (copies for _, copies in self._owed_acks.values())
@@ -118,7 +120,7 @@ class Transport:
         self._packets += 1
         if not self._outbox.senders and not self._owed_acks:
             return BROADCAST, b""
-        acks = self._acks_in_turn()
+        acks = self._next_acks()
         spare = self._room - sum(ack.size for ack in acks)
         # A segment keeps its size when resent, so it may crowd the acknowledgements out a while.
         acks_can_wait = self._packets_without_acks < _MAX_PACKETS_WITHOUT_ACKS
@@ -140,6 +142,8 @@ class Transport:
             self._outbox.hear(source, epoch)
             if source in self._owed_acks and self._owed_acks[source][0].epoch != epoch:
                 del self._owed_acks[source]  # the new life may have the old one's tag
+        if not body and not self._outbox.senders:
+            return []
         # Slots are planned ahead, so the later of the two is nearer to when this can be acted on.
         heard_at = Moment(max(slot, self._slot), self._packets)
         self._outbox.note_packet(source, heard_at)
@@ -188,7 +192,7 @@ class Transport:
         self._counts["refused_segments"] += 1
         return []
 
-    def _acks_in_turn(self) -> list[Ack]:
+    def _next_acks(self) -> list[Ack]:
         """At least one of those owed, and more while they leave half of the body to data."""
         acks: list[Ack] = []
         room = self._room // 2 if self._outbox.senders else self._room

@@ -8,17 +8,16 @@ import numpy as np
 import pmt
 from gnuradio import gr
 from gnuradio.sale import messages
-from gnuradio.sale.channels.iq.turns import MAX_ANSWER_BURSTS, Answer, SampleTurn, is_sendable
+from gnuradio.sale.channels.iq.cues import MAX_ANSWER_BURSTS, Answer, SampleCue, is_sendable
 from gnuradio.sale.messages import MalformedMessage, Pmt, air
-from gnuradio.sale.messages.air import END_OF_TURN, RX_TIME, TURN_SAMPLES
-from gnuradio.sale.net.client import LockStepClient
+from gnuradio.sale.messages.air import CUE_SAMPLES, END_OF_CUE, RX_TIME
+from gnuradio.sale.net.link_block import LinkBlock
 from gnuradio.sale.net.settings import LinkSettings
-from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.net.sockets import DEFAULT_CHANNEL
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.settings import TimingSettings
-from gnuradio.sale.runtime.guarded import MessageBlock, StreamBlock
+from gnuradio.sale.runtime.guarded import StreamBlock
 from gnuradio.sale.runtime.hier_block import HierBlock
-from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import checked_by
 
 from sale_mac.errors import InputError
@@ -30,7 +29,7 @@ _WAIT_S = 0.1
 class zmq_iq_link(HierBlock):
     """Trades samples with the IQ channel.
 
-    The channel's turns leave as a stream, and the timed bursts on `tx` answer them.
+    The channel's cues leave as a stream, and the timed bursts on `tx` answer them.
     """
 
     def __init__(
@@ -44,10 +43,9 @@ class zmq_iq_link(HierBlock):
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("zmq_iq_link", gr.io_signature(0, 0, 0), samples)
-        self._source = _TurnSource()
-        self._exchange = _Exchange(
-            address, samp_rate, endpoint, curve_key_file, frame_slots, self._source
-        )
+        self._source = _CueSource()
+        link = LinkSettings(address, endpoint, curve_key_file, frame_slots)
+        self._exchange = _Exchange(link, samp_rate, self._source)
         self.parts = [self._source, self._exchange]
         self.message_port_register_hier_in("tx")
         self.msg_connect(self, "tx", self._exchange, "tx")
@@ -56,86 +54,58 @@ class zmq_iq_link(HierBlock):
         self.connect(self._source, self)
 
 
-class _TurnSource(StreamBlock):
-    """Streams the turns. It is apart, since a block that waits in `work` takes no messages."""
+class _CueSource(StreamBlock):
+    """Streams the cues. It is apart, since a block that waits in `work` takes no messages."""
 
     def __init__(self) -> None:
         super().__init__("zmq_iq_source", out_sig=[np.complex64])
-        self.turns: queue.SimpleQueue[SampleTurn] = queue.SimpleQueue()
+        self.cues: queue.SimpleQueue[SampleCue] = queue.SimpleQueue()
         self._unsent: Samples = np.zeros(0, np.complex64)
         self.set_blkd_input_timer_value(1)
 
     def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
         if not len(self._unsent):
             try:
-                turn = self.turns.get(timeout=_WAIT_S)
+                cue = self.cues.get(timeout=_WAIT_S)
             except queue.Empty:
                 return 0
-            self._unsent, offset = turn.samples, self.nitems_written(0)
-            self.add_item_tag(0, offset, RX_TIME, air.make_time(turn.time_ns))
-            self.add_item_tag(0, offset, TURN_SAMPLES, pmt.from_long(len(turn.samples)))
+            self._unsent, offset = cue.samples, self.nitems_written(0)
+            self.add_item_tag(0, offset, RX_TIME, air.make_time(cue.time_ns))
+            self.add_item_tag(0, offset, CUE_SAMPLES, pmt.from_long(len(cue.samples)))
         count = min(len(output_items[0]), len(self._unsent))
         output_items[0][:count], self._unsent = self._unsent[:count], self._unsent[count:]
         return count
 
 
-class _Exchange(MessageBlock):
-    """Takes the channel's turns, and answers each with the bursts that follow it."""
+class _Exchange(LinkBlock):
+    """Takes the channel's cues, and answers each with the bursts that follow it."""
 
-    def __init__(
-        self,
-        address: int,
-        samp_rate: float,
-        endpoint: str,
-        key: str | None,
-        frame_slots: int | None,
-        source: _TurnSource,
-    ) -> None:
-        super().__init__("zmq_iq_link")
-        self._identity = Identity("zmq_iq_link", address=address)
+    def __init__(self, link: LinkSettings, samp_rate: float, source: _CueSource) -> None:
+        super().__init__("zmq_iq_link", "iq", link)
         self._samp_rate = samp_rate
-        self._turns = source.turns
+        self._cues = source.cues
         self._bursts: list[tuple[int, Samples]] = []
-        self._client = LockStepClient(
-            endpoint,
-            address,
-            phy="iq",
-            frame_slots=frame_slots,
-            access=Access(key),
-            on_turn=self._on_turn,
-            on_failure=self.fail,
-            on_absence=lambda: self.publish("status", messages.to_pmt({"connected": False})),
-        )
         self.add_input("tx", self._on_burst)
-        self.add_output("status")
 
-    def start(self) -> bool:
-        self._client.start()
-        return True
-
-    def stop(self) -> bool:
-        self._client.stop()
-        return True
-
-    def _on_turn(self, body: bytes) -> None:
-        turn = SampleTurn.decode(body)
-        if turn.samp_rate != self._samp_rate:
+    def on_cue(self, body: bytes) -> None:
+        cue = SampleCue.decode(body)
+        if cue.samp_rate != self._samp_rate:
             raise InputError(
-                f"the channel's sample rate is {turn.samp_rate:g}, not {self._samp_rate:g}"
+                f"the channel's sample rate is {cue.samp_rate:g}, not {self._samp_rate:g}"
             )
-        if len(turn.samples):
-            self._turns.put(turn)
+        if len(cue.samples):
+            self._cues.put(cue)
         else:
-            self._client.answer(Answer().encode())
+            self.answer(Answer().encode())
 
     def _on_burst(self, message: Pmt) -> None:
         samples, meta = air.read_sample_pdu(message)
-        if END_OF_TURN in meta:
+        if END_OF_CUE in meta:
             if mismatch := self._identity.mismatch(message):
                 self.fail(mismatch)
-            slots = messages.number(END_OF_TURN, meta[END_OF_TURN], int, 0, messages.MAX_SLOT)
+            slots = messages.number(END_OF_CUE, meta[END_OF_CUE], int, 0, messages.MAX_SLOT)
             bursts, self._bursts = self._bursts, []
-            self._client.answer(Answer(slots, bursts).encode())
+            self.answer(Answer(slots, bursts).encode())
         elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:
             self._bursts.append((air.read_time(meta.get("tx_time")), samples))
         else:

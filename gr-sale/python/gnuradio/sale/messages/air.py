@@ -12,21 +12,21 @@ from sale_mac.sync import NS_PER_S, Sensed
 
 RX_TIME = pmt.intern("rx_time")
 TX_TIME = pmt.intern("tx_time")
-TURN_SAMPLES = pmt.intern("turn_samples")
-"""A tag with which a lock-step link says how many samples make up its turn."""
-END_OF_TURN = "planned_slots"
-"""The key of the empty PDU that follows a turn's bursts. Its value counts from the start."""
+CUE_SAMPLES = pmt.intern("turn_samples")
+"""A tag with which a lock-step link says how many samples make up its cue."""
+END_OF_CUE = "planned_slots"
+"""The key of the empty PDU that follows a cue's bursts. Its value counts from the start."""
 
 MAX_TIME_NS = 2**33 * NS_PER_S
 
 
-class Report(NamedTuple):
+class SensingReport(NamedTuple):
     """What a receiver sensed from one time to another."""
 
     start_ns: int
     end_ns: int
     sensed: Sensed
-    ends_turn: bool
+    ends_cue: bool
     noise_floor_dbfs: float | None = None
 
 
@@ -63,9 +63,10 @@ def read_sample_pdu(message: Pmt) -> tuple[Samples, dict[str, Any]]:
     return vectors.read_samples(pmt.cdr(message)), values.read_dict(pmt.car(message))
 
 
-def make_report(report: Report) -> Pmt:
+def make_report(report: SensingReport) -> Pmt:
     fields, sensed = report._asdict(), report.sensed
     del fields["sensed"]
+    fields["ends_turn"] = fields.pop("ends_cue")
     fields["busy_ns"] = _edges(sensed.busy)
     fields["bursts_ns"] = None if sensed.bursts is None else _edges(sensed.bursts)
     # Seldom needed, and each entry costs the receiver and the slot timer time.
@@ -74,7 +75,7 @@ def make_report(report: Report) -> Pmt:
     return values.to_pmt(fields)
 
 
-def read_report(message: Pmt) -> Report:
+def read_report(message: Pmt) -> SensingReport:
     fields = values.read_dict(message)
     start_ns = values.number("start_ns", fields.get("start_ns"), int, 0, MAX_TIME_NS)
     # Each slot of a report takes a little work, so its length is bounded.
@@ -87,7 +88,7 @@ def read_report(message: Pmt) -> Report:
     )
     if (floor := fields.get("noise_floor_dbfs")) is not None:
         floor = values.number("noise_floor_dbfs", floor, float, -1000, 1000)
-    return Report(start_ns, end_ns, sensed, fields.get("ends_turn") is True, floor)
+    return SensingReport(start_ns, end_ns, sensed, fields.get("ends_turn") is True, floor)
 
 
 def _edges(spans: Iterable[tuple[int, int]]) -> list[int]:

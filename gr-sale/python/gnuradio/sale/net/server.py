@@ -12,13 +12,14 @@ import zmq
 from numpy.typing import NDArray
 
 from gnuradio.sale.net.sockets import LOCAL_ONLY, Access, Connection
-from gnuradio.sale.net.wire import BadMessage, Kind, Message
+from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 
 _log = logging.getLogger("gnuradio.sale")
 _POLL_MS = 50
-# A live node speaks several times a second, even while it has no turn.
+# A live node speaks several times a second, even while it has no cue.
 _TWIN_PROOF_S = 1.0
 _MAX_MESSAGES_AT_ONCE = 1000
+_NOBLOCK_MORE = zmq.NOBLOCK | zmq.SNDMORE
 
 
 class Medium(Protocol):
@@ -35,12 +36,12 @@ class _Seat:
     peer: bytes
     last_heard_s: float
     frame_slots: int
-    owed_turn: int | None = None
+    owed_number: int | None = None
     challenged_since_s: float | None = None
 
 
 class LockStepServer:
-    """Gives nodes their turns, and collects their answers.
+    """Gives nodes their cues, and collects their answers.
 
     Seats one node at each address. A node that stops answering loses its seat till it is back.
     `watch` is called whenever the server is kept waiting, and may raise to end the wait.
@@ -68,23 +69,23 @@ class LockStepServer:
         self._seats: dict[int, _Seat] = {}
         self._answers: dict[int, bytes] = {}
         # A restarted channel must not take an answer to its predecessor for its own.
-        self._turn = secrets.randbits(32)
+        self._number = secrets.randbits(32)
 
     @property
     def seated(self) -> Collection[int]:
         return self._seats.keys()
 
     def shortest_frame(self, at_most: int) -> int:
-        """In slots, of the seated nodes. No turn may be longer, or that node's frames would be."""
+        """In slots, of the seated nodes. No cue may be longer, or that node's frames would be."""
         return min([at_most, *(seat.frame_slots or at_most for seat in self._seats.values())])
 
     def newcomers(self) -> list[int]:
-        """The seated nodes that have no turn to answer and no answer waiting."""
+        """The seated nodes that have no cue to answer and no answer waiting."""
         self._receive(0)
         return [
             address
             for address, seat in self._seats.items()
-            if seat.owed_turn is None and address not in self._answers
+            if seat.owed_number is None and address not in self._answers
         ]
 
     def wait_for(self, addresses: Collection[int], patience_s: float) -> list[int]:
@@ -104,16 +105,16 @@ class LockStepServer:
         self._receive(_POLL_MS)
 
     def send(self, address: int, body: bytes) -> None:
-        """Give a node its turn, unless it has just left."""
+        """Give a node its cue, unless it has just left."""
         if seat := self._seats.get(address):
-            seat.owed_turn = self._turn = (self._turn + 1) % 2**32
-            self._reply(seat.peer, Message(Kind.TURN, address, self._turn, body))
+            seat.owed_number = self._number = (self._number + 1) % 2**32
+            self._reply(seat.peer, Envelope(Purpose.CUE, address, self._number, body))
 
     def collect(self) -> dict[int, bytes]:
-        """The answers to the turns given, by address. Waits no longer than the time-out."""
+        """The answers to the cues given, by address. Waits no longer than the time-out."""
         # Counting waits rather than reading a clock forgives the time that we were suspended.
         waited_s = 0.0
-        while owing := [key for key, seat in self._seats.items() if seat.owed_turn is not None]:
+        while owing := [key for key, seat in self._seats.items() if seat.owed_number is not None]:
             if waited_s >= self._timeout_s:
                 for address in owing:
                     _log.warning("node %d has stopped answering", address)
@@ -140,27 +141,27 @@ class LockStepServer:
         for _ in range(_MAX_MESSAGES_AT_ONCE):
             try:
                 peer, *parts = socket.recv_multipart(zmq.NOBLOCK)
-                self._handle(peer, Message.decode(parts[0]))
+                self._handle(peer, Envelope.decode(parts[0]))
             except BadMessage:
                 self.bad_messages += 1
             except zmq.Again:
                 break
         return True
 
-    def _handle(self, peer: bytes, message: Message) -> None:
+    def _handle(self, peer: bytes, message: Envelope) -> None:
         address, seat = message.address, self._seats.get(message.address)
         if seat is None or seat.peer != peer:
-            if message.kind is Kind.HELLO:
+            if message.kind is Purpose.HELLO:
                 self._greet(peer, message)
             return
         seat.last_heard_s = time.monotonic()
-        if message.kind is Kind.ANSWER and message.turn == seat.owed_turn:
-            seat.owed_turn, self._answers[address] = None, message.body
-        elif message.kind is Kind.GOODBYE:
+        if message.kind is Purpose.ANSWER and message.number == seat.owed_number:
+            seat.owed_number, self._answers[address] = None, message.body
+        elif message.kind is Purpose.GOODBYE:
             self.unseat(address)
             self.deserted = not self._seats
 
-    def _greet(self, peer: bytes, hello: Message) -> None:
+    def _greet(self, peer: bytes, hello: Envelope) -> None:
         address, seat, now_s = hello.address, self._seats.get(hello.address), time.monotonic()
         if address not in self._addresses:
             self._refuse(peer, address, f"its topology has no node {address}")
@@ -168,7 +169,7 @@ class LockStepServer:
             self._refuse(peer, address, f"it runs --phy {self._phy}, not {hello.text()}")
         elif seat is None or now_s - seat.last_heard_s > max(self._timeout_s, _TWIN_PROOF_S):
             self.unseat(address)
-            self._seats[address], self.deserted = _Seat(peer, now_s, hello.turn), False
+            self._seats[address], self.deserted = _Seat(peer, now_s, hello.number), False
         elif seat.challenged_since_s is None:
             # This is the same node restarted, unless the one in the seat goes on speaking.
             seat.challenged_since_s = now_s
@@ -178,7 +179,9 @@ class LockStepServer:
 
     def _refuse(self, peer: bytes, address: int, reason: str) -> None:
         _log.warning("the channel refused a node: %s", reason)
-        self._reply(peer, Message(Kind.REFUSAL, address, body=reason.encode()))
+        self._reply(peer, Envelope(Purpose.REFUSAL, address, body=reason.encode()))
 
-    def _reply(self, peer: bytes, message: Message) -> None:
-        self._connection.socket.send_multipart([peer, message.encode()], zmq.NOBLOCK)
+    def _reply(self, peer: bytes, message: Envelope) -> None:
+        # `send_multipart` takes several times as long.
+        self._connection.socket.send(peer, _NOBLOCK_MORE)
+        self._connection.socket.send(message.encode(), zmq.NOBLOCK)

@@ -8,7 +8,7 @@ from sale_mac.declaration import Settings, like, setting
 from sale_mac.settings import MAX_FRAME_SLOTS, MacSettings, StationSettings
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class LinkSettings(Settings):
     """Which seat a node takes, at which channel."""
 
@@ -20,5 +20,5 @@ class LinkSettings(Settings):
         "frame_slots",
         default=None,
         within=(0, MAX_FRAME_SLOTS),
-        help="The MAC's. None or 0 leaves the length of a turn to the channel.",
+        help="The MAC's. None or 0 leaves the length of a cue to the channel.",
     )

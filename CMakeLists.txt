@@ -11,6 +11,7 @@ configure_file(cmake/sale.in sale @ONLY)
 install(DIRECTORY ${packages} DESTINATION "${GR_PYTHON_DIR}" PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS "${PROJECT_BINARY_DIR}/sale" DESTINATION bin)
 install(DIRECTORY gr-sale/grc/ DESTINATION share/gnuradio/grc/blocks)
+install(FILES gr-sale/examples/polite.py DESTINATION share/gnuradio/examples/sale)
 install(DIRECTORY flowgraphs/ DESTINATION share/gnuradio/examples/sale
         FILES_MATCHING PATTERN "*.grc" PATTERN __pycache__ EXCLUDE)
 

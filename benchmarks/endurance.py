@@ -15,7 +15,7 @@ from gnuradio.sale.loopback.network import loopback_network
 
 from sale_cli.output.printing import print_table
 from sale_sim.engine.header_network import HeaderNetwork
-from sale_sim.engine.run import Network, make_world, run
+from sale_sim.engine.run import FrameRunner, make_world, run
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.snapshot import Snapshot
 
@@ -33,7 +33,7 @@ def churn(users: int, turnover_frames: int) -> Iterator[str]:
         yield from (f"{frame}:leave:{node}", f"{frame + turnover_frames}:join:{node}")
 
 
-def in_process(world, settings) -> AbstractContextManager[Network]:
+def in_process(world, settings) -> AbstractContextManager[FrameRunner]:
     return nullcontext(HeaderNetwork(world, settings))
 
 

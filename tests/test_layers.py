@@ -44,11 +44,12 @@ def test_a_layer_imports_only_what_is_below_it(folder, allowed):
 ORDERS = {
     "mac/sale_mac": "version errors lazy declaration draws header packet gate transport settings "
     "policies health survey node stream sync",
-    "sim_backend/sale_sim": "formats topology analysis engine simulator load trace plot sweep "
-    "verify",
+    "sim_backend/sale_sim": "formats user_policies topology analysis engine simulator load trace "
+    "plot sweep verify",
     "gr-sale/python/gnuradio/sale": "phy recordings messages runtime net channels radios host "
     "monitor streams blocks testing node selftest loopback",
-    "gr-sale/apps/sale_cli": "signals output install runs options commands main __main__",
+    "gr-sale/apps/sale_cli": "signals output install chosen_policies runs options commands main "
+    "__main__",
 }
 
 
@@ -114,7 +115,6 @@ def test_no_two_public_classes_have_one_name(modules):
             if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
                 homes[node.name].append(name)
     doubled = {name for name in homes if len(homes[name]) > 1}
-    doubled -= {"Air", "Capture", "Event", "Network"}
     assert {name: homes[name] for name in doubled} == {}
 
 

@@ -10,10 +10,15 @@ parameters:
     default: '1'
 -   id: policy
     label: Policy
-    dtype: enum
+    dtype: string
     default: sale
-    options: [sale, proportional-fair, fixed, heuristic, sale-as-printed, sale-demand]
-    option_labels: [SALE, Proportional fair, Fixed, Heuristic, SALE as printed, SALE on demand]
+    options: [sale, proportional-fair, fixed, heuristic, sale-as-printed, sale-demand, tdma]
+    option_labels: [SALE, Proportional fair, Fixed, Heuristic, SALE as printed, SALE on demand, TDMA]
+-   id: policy_options
+    label: Policy Options
+    dtype: raw
+    default: '{}'
+    hide: part
 -   id: start_map
     label: Start MAP
     dtype: real
@@ -109,7 +114,8 @@ templates:
     make: |-
         sale.sale_mac(
             address=${address},
-            policy='${policy}',
+            policy=${policy},
+            policy_options=${policy_options},
             start_map=${start_map},
             gain_scale=${gain_scale},
             set_point=${set_point},
@@ -143,7 +149,8 @@ documentation: |-
 
     Parameters:
         Node ID: from 0 to 65534, and unique in the network.
-        Policy: SALE, or a baseline to compare it with.
+        Policy: SALE or a baseline from the list. Or type the name of your own, as FILE.py:Class or package.module:Class. Running the flowgraph runs that code.
+        Policy Options: a dict for the policy, such as {"cycle": 4} for TDMA.
         Start MAP: the first frame's, which the fixed policy keeps.
         Gain Scale: multiplies both of the paper's PI gains.
         RIM Set Point: 2 is the highest that is sure to be stable.

@@ -7,9 +7,9 @@ rest. Making an instance checks every field.
 import functools
 import numbers
 import types
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from typing import Any, Self, get_args, get_type_hints
+from typing import Any, Self, get_args, get_origin, get_type_hints
 
 from sale_mac.errors import InputError, check_range
 
@@ -32,6 +32,8 @@ class Setting:
     """What stands for the value in --help."""
     flag: str | None = None
     """Only where it is not the name, less any unit."""
+    read: Callable[[Any], Any] | None = None
+    """Checks and converts a value that is no plain number or text. `choices` are then examples."""
     kind: Any = None
     optional: bool = False
 
@@ -39,6 +41,8 @@ class Setting:
         """The value as a plain one of this setting's type, or else `InputError`."""
         if value is None and self.optional:
             return None
+        if self.read:
+            return self.read(value)
         value = self._convert(value)
         if self.within:
             check_range(self.subject, value, *self.within)
@@ -77,6 +81,8 @@ def like(home: type["Settings"], name: str, **changes: Any) -> Any:
 
 
 def _as_field(declared: Setting) -> Any:
+    if isinstance(declared.default, dict):
+        return field(default_factory=declared.default.copy, metadata={"setting": declared})
     return field(default=declared.default, metadata={"setting": declared})
 
 
@@ -96,8 +102,8 @@ class Settings:
         for each in fields(cls):
             if "setting" in each.metadata:
                 hint = hints[each.name]
-                optional = isinstance(hint, types.UnionType)
-                kind = get_args(hint)[0] if optional else hint
+                kinds = get_args(hint) if isinstance(hint, types.UnionType) else [hint]
+                kind, optional = get_origin(kinds[0]) or kinds[0], types.NoneType in kinds
                 found[each.name] = replace(each.metadata["setting"], kind=kind, optional=optional)
         return found
 

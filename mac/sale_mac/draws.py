@@ -1,16 +1,17 @@
-"""Random numbers as a function of seed, address and slot.
+"""The slots in which a node sends: drawn at random, or chosen by its policy.
 
-With no generator state to advance, a run does not depend on how its slots are batched, and
-one call can draw for one node or for all of them.
+A draw is a function of seed, address and slot. With no generator state to advance, a run does not
+depend on how its slots are batched, and one call can draw for one node or for all of them.
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 MAX_SEED = 2**63 - 1
+_SLOT_NUMBERS = 2**32
 _SCALE = np.nextafter(2.0**64, 0)
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
@@ -47,3 +48,16 @@ class SlotDraws:
         """A row for each node, given its MAP, and a column for each slot."""
         slots = np.arange(count, dtype=np.uint64) + np.uint64(first_slot)
         return happens(self._keys, slots, np.fromiter(maps, float)[:, np.newaxis])
+
+
+def chosen_slots(
+    choose: Callable[[int, int], Sequence[bool]], first_slot: int, count: int
+) -> NDArray[np.bool_]:
+    """Asks a policy by the 32-bit numbers that packets carry: nodes agree on no higher bit."""
+    chosen, done = np.zeros(count, dtype=bool), 0
+    while done < count:
+        number = (first_slot + done) % _SLOT_NUMBERS
+        part = min(count - done, _SLOT_NUMBERS - number)
+        chosen[done : done + part] = choose(number, part)
+        done += part
+    return chosen

@@ -3,19 +3,24 @@
 from itertools import accumulate
 from typing import Any, Self
 
-from sale_mac.draws import SlotDraws
+import numpy as np
+from numpy.typing import NDArray
+
+from sale_mac.draws import SlotDraws, chosen_slots
 from sale_mac.gate import Gate
 from sale_mac.header import Header, quantise
 from sale_mac.packet import Packet, PacketCodec
-from sale_mac.policies.interface import Decision, FrameReport
+from sale_mac.policies.interface import Decision, FrameReport, SlotChooser
 from sale_mac.policies.sale.neighbours import MAX_ENTRIES
 from sale_mac.settings import MacSettings, StationSettings
 from sale_mac.survey import LinkSurvey
 from sale_mac.transport import Delivery, Need, Transport
 
+_SHARE_WHILE_OUT_OF_STEP = 0.5
+
 
 class Node:
-    """Sends and receives by slotted Aloha, at the MAP of `decision`.
+    """Sends and receives by slotted Aloha at the MAP of `decision`, or as `choose_slots` says.
 
     Whoever drives it calls `plan`, `receive` and `sense` as slots pass. Once `frame_is_over`,
     it hands `end_frame()` to a policy and sets `decision` to the answer.
@@ -37,6 +42,9 @@ class Node:
         self.address = address
         self.frame_slots = frame_slots
         self.decision = Decision(quantise(start_map))
+        self.choose_slots: SlotChooser | None = None
+        self.in_step = True
+        """False while the node's slots may not be the network's."""
         self._epoch = epoch
         self._codec = codec or PacketCodec()
         self._gate = Gate(address, self._codec, epoch)
@@ -72,9 +80,7 @@ class Node:
     def plan(self, first_slot: int, count: int) -> list[tuple[int, bytes]]:
         """The slots to send in, of the `count` from `first_slot`, each with its packet."""
         header = self.decision.header()
-        # A row for each `Need`. All use one draw, so a slot in one is in every later one.
-        maps = (header.access_probability, self.decision.follow_up_map, self.decision.data_map)
-        allowed = self._draws.sending(first_slot, count, accumulate(maps, max))
+        allowed = self._allowed_slots(first_slot, count)
         bursts = []
         for offset in allowed[Need.DATA].nonzero()[0].tolist():
             need = self.transport.need
@@ -91,6 +97,18 @@ class Node:
         self._slots_planned += count
         self._slots_in_frame += count
         return bursts
+
+    def _allowed_slots(self, first_slot: int, count: int) -> NDArray[np.bool_]:
+        """A row for each `Need`. A slot that is in one row is in every later one."""
+        if self.choose_slots is None:
+            decision = self.decision
+            maps = (decision.access_probability, decision.follow_up_map, decision.data_map)
+            return self._draws.sending(first_slot, count, accumulate(maps, max))
+        chosen = chosen_slots(self.choose_slots, first_slot, count)
+        if not self.in_step:
+            # Two nodes whose schedules overlap would never hear each other, nor get into step.
+            chosen &= self._draws.sending(first_slot, count, [_SHARE_WHILE_OUT_OF_STEP])[0]
+        return np.broadcast_to(chosen, (len(Need), count))
 
     def receive(
         self, data: bytes, slot: int | None = None, snr_db: float | None = None
@@ -126,7 +144,7 @@ class Node:
         )
         counts = self._sent, self._listened, self._idle
         report = FrameReport(self.decision, self._heard, *counts, demand, self._received, slots)
-        self._survey.end_frame(report)
+        self._survey.end_frame(report, drawn=self.choose_slots is None)
         self._frames += 1
         self._slots_in_frame %= self.frame_slots
         self._heard = {}

@@ -3,6 +3,7 @@
 A link's delivery ratio is the packets that were heard alone in their slot, over those that were
 sent alone. Sequence numbers say how many were sent, and the idle slots how often nobody else was
 sending. A packet that was heard through a collision shows in its low SNR, and does not count.
+If the policy chooses its slots, idle slots tell nothing, and every packet counts as sent alone.
 """
 
 import math
@@ -126,10 +127,12 @@ class LinkSurvey:
         elif len(self._links) < MAX_LINKS:
             self._links[packet.source] = _Link(packet, self._passed)
 
-    def end_frame(self, report: FrameReport) -> None:
+    def end_frame(self, report: FrameReport, drawn: bool = True) -> None:
+        """`drawn` says that the slots were drawn at random, as Aloha's are."""
         frames, listening, quiet = self._passed
-        silent = 1 - report.decision.access_probability
-        self._passed = _Frames(frames + 1, listening + silent, quiet + silent * _idle_share(report))
+        silent = 1 - report.decision.access_probability if drawn else 1.0
+        idle_share = _idle_share(report) if drawn else 1.0
+        self._passed = _Frames(frames + 1, listening + silent, quiet + silent * idle_share)
         for source, link in list(self._links.items()):
             if source in report.heard:
                 link.settle(self._passed)

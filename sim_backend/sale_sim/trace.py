@@ -29,9 +29,13 @@ class TraceWriter:
         config: Mapping[str, Any],
         graph: nx.Graph | None = None,
         inputs: Iterable[AnyPath | None] = (),
+        *,
+        chooses_slots: bool = False,
     ) -> None:
         self._file = RecordFile(path, inputs)
         opening: Row = {"format": TRACE_FORMAT, "version": __version__, "config": config}
+        if chooses_slots:
+            opening["chooses_slots"] = True
         if graph is not None:
             nodes = [{"id": node, **attributes} for node, attributes in graph.nodes(data=True)]
             opening["graph"] = {"nodes": nodes, "edges": list(graph.edges)}

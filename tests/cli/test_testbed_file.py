@@ -50,7 +50,25 @@ def test_a_file_saved_on_windows_reads_the_same(read, encoding):
 @pytest.mark.parametrize("option", OPTIONS, ids=lambda option: option.opts[0])
 def test_every_option_can_be_set(read, option):
     value = getattr(option.type, "choices", [True if option.is_flag else 7])[0]
-    assert list(read(f"{option.opts[0][2:]} = {json.dumps(value)}")) == [option.name]
+    text = "{ cycle = 4 }" if option.multiple else json.dumps(value)
+    assert list(read(f"{option.opts[0][2:]} = {text}")) == [option.name]
+
+
+@pytest.mark.parametrize("heading", ["policy-option", "policy_options"])
+def test_a_policy_is_found_beside_the_file_and_its_options_merge(read, tmp_path, heading):
+    text = f"""
+        policy = "mine.py:Mine"
+        [{heading}]
+        cycle = 4
+        name = "a"
+        [node.2]
+        policy = "lab.policies:Other"
+        {heading} = {{ cycle = 8 }}
+    """
+    first, second = read(text, 1), read(text, 2)
+    assert first["policy"] == f"{tmp_path}/mine.py:Mine"
+    assert first["policy_options"] == {"cycle": 4, "name": "a"}
+    assert second == {"policy": "lab.policies:Other", "policy_options": {"cycle": 8, "name": "a"}}
 
 
 @pytest.mark.parametrize(
@@ -63,6 +81,8 @@ def test_every_option_can_be_set(read, option):
         ("[[node]]\nid = 1", r"such as \[node.3\]"),
         ("[node.alice]", "not 'alice'"),
         ("[node.1]\n[node.01]", "node 1 has two tables"),
+        ("policy-option = 4", "must be a table"),
+        ("[policy-option]\nwhen = 2026-01-01", "option 'when' must be a finite number"),
         ("tx-gain = 1\ntx_gain = 2", "set twice"),
         ("frames = 2.5", "'frames': '2.5' is not a valid integer"),
         ("freq = true", "not a switch"),

@@ -34,7 +34,10 @@ def test_values_come_out_plain_in_whatever_form_they_were_given():
         ({"set_point": "2"}, "must be a number, not '2'"),
         ({"set_point": None}, "must be a number, not None"),
         ({"start_map": float("nan")}, "must be from 0 to 1, not nan"),
-        ({"policy": "csma"}, "must be sale or fixed .* not 'csma'"),
+        ({"policy": 7}, "must be a name or a class, not 7"),
+        ({"policy_options": ["cycle=4"]}, "must be a table"),
+        ({"policy_options": {"step": float("nan")}}, "option 'step' must be a finite number"),
+        ({"policy_options": {"table": "x" * 70_000}}, "limit of 64 KiB"),
         ({"key_file": 7}, "must be text"),
     ],
 )

@@ -8,10 +8,21 @@ class AtMost(frozenset):
     """A set that may shrink and not grow, such as the arguments that a caller must give."""
 
 
+class Widened(str):
+    """A kind of value that takes all that a narrower kind took, as text does a list's choices."""
+
+    def __new__(cls, kind, narrower):
+        widened = super().__new__(cls, kind)
+        widened.narrower = narrower
+        return widened
+
+
 def losses(released, today, place=""):
     """A line for each loss. Today's dicts and sets may have grown, and all else must be equal."""
     if isinstance(today, AtMost):
         return [f"{place}: {item} is new" for item in sorted(today - set(released))]
+    if isinstance(today, Widened) and released == today.narrower:
+        return []
     if isinstance(today, set) and isinstance(released, list):
         return [f"{place}: {item} is gone" for item in released if item not in today]
     if isinstance(today, list | tuple) and isinstance(released, list):

@@ -5,7 +5,7 @@ import json
 import click
 import pytest
 
-from tests.releases.compare import losses, to_json
+from tests.releases.compare import Widened, losses, to_json
 from tests.releases.record import READERS, RELEASES
 from tests.releases.surface.flags import allow_moved_defaults, command_flags
 from tests.releases.surface.signatures import describe_call
@@ -64,6 +64,12 @@ def test_keys_and_ports_may_only_grow_and_rows_must_all_be_there():
         "/ports: tx is gone",
         "/rows: had 2 items, has 1",
     ]
+
+
+def test_a_list_of_choices_may_become_text_and_not_the_reverse():
+    assert losses("enum", Widened("string", "enum")) == []
+    assert losses("int", Widened("string", "enum")) != []
+    assert losses(stored(Widened("string", "enum")), "enum") != []
 
 
 def test_each_kind_of_sample_is_in_some_release():

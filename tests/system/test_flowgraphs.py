@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from sale_cli.install.companion import examples
+from tests.support.policy_names import own, place_of_the_fault
 from tests.support.processes import ROOT, SALE, refusal, wait_for_line
 from tests.support.radios.air import FREQ, ISOLATED, USRP_ARGS, gain_flags, working_gains
 
@@ -76,10 +77,21 @@ def empty_home(tmp_path_factory):
     return inherited | own
 
 
+def with_own_policy(folder):
+    """The USRP example, with a user's policy typed into its MAC block."""
+    drawn = yaml.safe_load(examples()["usrp_node"].read_text())
+    drawn["options"]["parameters"]["id"] = "own_policy"
+    [mac] = (block for block in drawn["blocks"] if block["id"] == "sale_sale_mac")
+    mac["parameters"] |= {"policy": own("FailsLater"), "policy_options": '{"frames": 4}'}
+    (folder / "own_policy.grc").write_text(yaml.safe_dump(drawn))
+    return folder / "own_policy.grc"
+
+
 @pytest.fixture(scope="module")
 def generated(tmp_path_factory, empty_home):
     folder = tmp_path_factory.mktemp("generated")
-    command = [*ISOLATED, sys.executable, shutil.which("grcc"), "-o", folder, *examples().values()]
+    files = [*examples().values(), with_own_policy(folder)]
+    command = [*ISOLATED, sys.executable, shutil.which("grcc"), "-o", folder, *files]
     environment = empty_home | {"GRC_BLOCKS_PATH": str(ROOT / "gr-sale/grc")}
     subprocess.run(command, env=environment, check=True, capture_output=True)
     return folder
@@ -149,6 +161,17 @@ def test_a_usrp_joins_each_radio_flowgraph(generated, empty_home, air, script, f
     peer.offer(HELLO, 1)
     air.wait_until(lambda: heard_hello(node) and HELLO.hex() in peer.said("payload"))
     assert node.stop() == 0
+
+
+def test_a_users_policy_runs_in_the_block_and_its_fault_ends_the_flowgraph(
+    generated, empty_home, air
+):
+    flags = "--freq", FREQ, "--device-args", USRP_ARGS, *gain_flags("usrp")
+    node = air.start(1, [sys.executable, generated / "own_policy.py", *flags], env=empty_home)
+    node.finish(60)
+    assert "in frame 4" in node.errors
+    assert place_of_the_fault() in node.errors
+    assert 0 < len(node.bursts()) < 4 * 100 * 0.5
 
 
 def test_the_windows_sliders_bring_a_usrp_within_hearing(generated, empty_home, air):

@@ -93,6 +93,7 @@ def check_works(shell, python, prefix):
     numba = "import importlib.util as u; print('ok' if u.find_spec('numba') else 'warning')"
     assert f"{shell(python, '-c', numba).strip():8}numba" in advice
     example = prefix / "share/gnuradio/examples/sale/zmq_node.grc"
+    assert example.with_name("polite.py").is_file()
     shell(python, shutil.which("grcc"), "-o", shell.home, example)
     [generated] = shell.home.glob("*.py")
     assert "sale.sale_mac(" in generated.read_text()

@@ -26,7 +26,9 @@ def values(tmp_path):
         "network": 7,
         "key_file": str(tmp_path / "key"),
     }
-    assert all(values[name] != each.default for name, each in MacSettings.declared().items())
+    # This policy reads no options. Those that do have tests of their own.
+    assert set(MacSettings.declared()) - set(values) == {"policy_options"}
+    assert all(value != MacSettings.declared()[name].default for name, value in values.items())
     return values
 
 

@@ -6,13 +6,15 @@ from typing import Any
 
 import networkx as nx
 
+from sale_cli.chosen_policies import try_policies, under_each_policy
 from sale_cli.output.progress import progress_bar
 from sale_sim.engine.event_file import read_event_file
-from sale_sim.engine.run import Network, Summary, make_world, node_rows, run
+from sale_sim.engine.run import FrameRunner, Summary, make_world, node_rows, run
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.snapshot import Snapshot
 from sale_sim.formats.files import check_output
 from sale_sim.trace import TraceWriter
+from sale_sim.user_policies import load_policy
 
 
 class NetworkRun:
@@ -31,21 +33,26 @@ class NetworkRun:
         **options: Any,
     ) -> None:
         events = [*event_texts, *(read_event_file(events_file, graph) if events_file else ())]
-        self.settings = RunSettings(events=events, **options)
+        settings = RunSettings(events=events, **options)
+        [self.settings] = under_each_policy(settings, [settings.policy])
         self.world = make_world(graph, self.settings)
         self.config = {"topology": source, **self.settings.as_config()}
         self.files = [source, events_file, self.settings.key_file, self.settings.noise_trace]
         """The paths that no further output may overwrite."""
+        self.files += try_policies([self.settings], self.world.addresses[0])
         self._trace_file = trace_file
         if trace_file:
             check_output(trace_file, self.files)
             self.files.append(trace_file)
 
-    def run(self, network: Network) -> Summary:
+    def run(self, network: FrameRunner) -> Summary:
         with ExitStack() as stack:
             trace = None
             if self._trace_file:
-                writer = TraceWriter(self._trace_file, self.config, self.world.graph)
+                chooses_slots = load_policy(self.settings.policy).chooses_slots
+                writer = TraceWriter(
+                    self._trace_file, self.config, self.world.graph, chooses_slots=chooses_slots
+                )
                 trace = stack.enter_context(closing(writer))
             advance = stack.enter_context(progress_bar("Frames", self.settings.frames))
 

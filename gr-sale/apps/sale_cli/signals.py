@@ -7,6 +7,10 @@ from typing import NoReturn
 _ENDING = (signal.SIGINT, signal.SIGTERM)
 
 
+class _Signalled(SystemExit):
+    """An exit that no user's policy is blamed for, whatever code it interrupts."""
+
+
 def exit_on_signals() -> None:
     for number in _ENDING:
         signal.signal(number, _exit)
@@ -22,4 +26,4 @@ def _exit(number: int, _frame: FrameType | None) -> NoReturn:
     # A second signal must not cut the clean-up short.
     for each in _ENDING:
         signal.signal(each, signal.SIG_IGN)
-    raise SystemExit(128 + number)
+    raise _Signalled(128 + number)

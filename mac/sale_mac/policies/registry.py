@@ -1,4 +1,4 @@
-"""The built-in policies, by name."""
+"""The built-in policies, by name. `sale_sim.user_policies` also finds those of users."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,7 @@ from sale_mac.policies.as_printed import SaleAsPrinted
 from sale_mac.policies.baselines.fixed import Fixed
 from sale_mac.policies.baselines.heuristic import Heuristic
 from sale_mac.policies.baselines.proportional_fair import ProportionalFair
+from sale_mac.policies.baselines.tdma import Tdma
 from sale_mac.policies.demand import SaleDemand
 from sale_mac.policies.interface import Policy
 from sale_mac.policies.real_air.layer import RealAirSale
@@ -19,6 +20,7 @@ POLICIES: dict[str, Callable[[int, PolicySettings], Policy]] = {
     "heuristic": Heuristic,
     "sale-as-printed": SaleAsPrinted,
     "sale-demand": SaleDemand,
+    "tdma": Tdma,
 }
 
 

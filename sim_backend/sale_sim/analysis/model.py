@@ -46,7 +46,13 @@ def coupling(matrix: sparse.csr_matrix, maps: Vector) -> sparse.csr_matrix:
 def jain_index(network: Network, maps: PerUser) -> float | None:
     """Jain's fairness index of (N + 1)·θ, from 1/users to 1. None if nobody gets through."""
     matrix, q = unpack(network, maps, "MAP")
-    weighted = (matrix.getnnz(axis=1) + 1) * throughput(matrix, q)
+    return jain_of_throughputs(matrix, throughput(matrix, q))
+
+
+def jain_of_throughputs(network: Network, throughputs: PerUser) -> float | None:
+    """Equations (47) and (48), for throughputs that may come from any MAC."""
+    matrix, rates = unpack(network, throughputs, "throughput")
+    weighted = (matrix.getnnz(axis=1) + 1) * rates
     if not weighted.any():
         return None
     weighted /= weighted.max()  # The squares of a jammed network's throughputs would underflow.

@@ -9,5 +9,5 @@ cue, lock_step                   `Cue`, `LockStep`: whole packets, exchange by e
 header_network, packet_network   `HeaderNetwork`, `PacketNetwork`: nodes in this process
 second_half, snapshot, settling  `SecondHalf`, `Snapshot`, `Settling`: what is measured
 link_throughput                  `LinkThroughput`: what arrives over usable links
-run                              `run`: drives any `Network`, and sums the run up
+run                              `run`: drives any `FrameRunner`, and sums the run up
 """

@@ -7,18 +7,19 @@ gain from turning it into bytes and back, so each policy is handed the headers t
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from sale_mac.draws import SlotDraws
+from sale_mac.draws import SlotDraws, chosen_slots
 from sale_mac.header import quantise
-from sale_mac.policies import make_policy
-from sale_mac.policies.interface import Decision, FrameReport, Policy
+from sale_mac.policies.interface import Decision, FrameReport, Policy, slot_chooser
 from sale_sim.analysis import interference_matrix
 from sale_sim.engine.channel import Outcome
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.sinr_channel import open_channel
 from sale_sim.engine.world import Turnover, World
+from sale_sim.user_policies import load_policy
 
 _ABSENT = Decision(0.0)
 
@@ -32,6 +33,7 @@ class HeaderNetwork:
     def __init__(self, world: World, settings: RunSettings) -> None:
         self._world = world
         self._settings = settings
+        self._loaded = load_policy(settings.policy)
         self._order = reverse_cuthill_mckee(interference_matrix(world.graph), symmetric_mode=True)
         self._places = np.argsort(self._order)
         addresses = np.array(world.addresses)[self._order].tolist()
@@ -49,13 +51,19 @@ class HeaderNetwork:
             self._world_links, self._links = world.links, world.links.reordered(self._order)
         self._stop_and_start(turnover)
         first_slot = (world.frame - 1) * slots
-        maps = [decision.access_probability for decision in self._decisions]
-        sending = self._draws.sending(first_slot, slots, maps)
-        outcome = self._channel.resolve(self._links, first_slot, sending)
+        outcome = self._channel.resolve(self._links, first_slot, self._sending(first_slot, slots))
         world.received += self._links.by_sender(outcome.links)[self._places]
         self._update_policies(outcome)
         decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
         return FrameResult(decisions, outcome.alone[self._places])
+
+    def _sending(self, first_slot: int, slots: int) -> NDArray[np.bool_]:
+        maps = [decision.access_probability for decision in self._decisions]
+        sending = self._draws.sending(first_slot, slots, maps)
+        for place, policy in enumerate(self._policies if self._loaded.chooses_slots else ()):
+            if policy and (choose := slot_chooser(policy)):
+                sending[place] = chosen_slots(choose, first_slot, slots)
+        return sending
 
     def _update_policies(self, outcome: Outcome) -> None:
         matrix, slots = self._links.matrix, self._settings.frame_slots
@@ -97,5 +105,5 @@ class HeaderNetwork:
             settings = self._settings
             for address in sorted(turnover.started, key=self._place_of.__getitem__):
                 place = self._place_of[address]
-                self._policies[place] = make_policy(address, settings)
+                self._policies[place] = self._loaded.make(address, settings)
                 self._adopt(place, Decision(quantise(settings.start_map)))

@@ -3,14 +3,14 @@
 import itertools
 
 from sale_mac.node import Node
-from sale_mac.policies import make_policy
-from sale_mac.policies.interface import Policy
+from sale_mac.policies.interface import Policy, slot_chooser
 from sale_mac.transport import Delivery
 from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import Turnover, World
 from sale_sim.formats.keys import read_key
+from sale_sim.user_policies import load_policy
 
 
 class PacketNetwork:
@@ -23,6 +23,7 @@ class PacketNetwork:
         self._world = world
         self._settings = settings
         self._step = LockStep(world, settings.frame_slots, settings.seed, exchange_slots)
+        self._loaded = load_policy(settings.policy)
         self._policies: dict[int, Policy] = {}
         self._key = read_key(settings.key_file)
         self._epochs = itertools.count(1)
@@ -33,6 +34,7 @@ class PacketNetwork:
         for address in turnover.started:
             self.nodes[address] = self.make_node(address, next(self._epochs))
             self._policies[address] = self.make_policy(address)
+            self.nodes[address].choose_slots = slot_chooser(self._policies[address])
         for first_slot, count in self._step.exchanges():
             self._exchange(first_slot, count)
         for address, node in self.nodes.items():
@@ -45,7 +47,7 @@ class PacketNetwork:
         return Node.from_settings(address, settings, seed=settings.seed, epoch=epoch, key=self._key)
 
     def make_policy(self, address: int) -> Policy:
-        return make_policy(address, self._settings)
+        return self._loaded.make(address, self._settings)
 
     def before_slots(self, first_slot: int, count: int) -> None:
         """Subclasses offer payloads here."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from sale_mac.policies.interface import Decision
 from sale_mac.version import __version__
 from sale_sim import analysis
+from sale_sim.analysis.model import jain_of_throughputs
 from sale_sim.engine.events import parse_events
 from sale_sim.engine.link_throughput import LinkThroughput, overall
 from sale_sim.engine.second_half import SecondHalf
@@ -20,6 +21,7 @@ from sale_sim.engine.settling import Settling
 from sale_sim.engine.site import Site
 from sale_sim.engine.snapshot import Snapshot
 from sale_sim.engine.world import Turnover, World
+from sale_sim.user_policies import load_policy
 
 SUMMARY_FORMAT = 1
 _COLLECT_EVERY_FRAMES = 100
@@ -37,7 +39,7 @@ class FrameResult(NamedTuple):
     """For every address, the slots in which it sent and no neighbour did."""
 
 
-class Network(Protocol):
+class FrameRunner(Protocol):
     """Nodes and their channel: objects in this process, or flowgraphs in others."""
 
     def run_frame(self, turnover: Turnover) -> FrameResult: ...
@@ -50,13 +52,15 @@ def make_world(topology: nx.Graph, settings: RunSettings) -> World:
 
 
 def run(
-    world: World, network: Network, settings: RunSettings, on_frame: Observer | None = None
+    world: World, network: FrameRunner, settings: RunSettings, on_frame: Observer | None = None
 ) -> Summary:
     alone, carried = SecondHalf(world, settings), LinkThroughput(world, settings)
+    chooses_slots = load_policy(settings.policy).chooses_slots
     with closing(Settling(world, settings)) as settling, _collector_paused():
         while True:
             result = network.run_frame(world.advance())
-            snapshot = Snapshot(world, result.decisions)
+            in_frame = result.alone / settings.frame_slots if chooses_slots else None
+            snapshot = Snapshot(world, result.decisions, in_frame)
             settling.observe(snapshot)
             alone.add(result.alone)
             carried.add_frame()
@@ -66,6 +70,8 @@ def run(
                 break
             if world.frame % _COLLECT_EVERY_FRAMES == 0:
                 gc.collect(0)
+        if chooses_slots:
+            snapshot = Snapshot(world, result.decisions, alone.per_slot())
         measured = alone.per_slot()[snapshot.indices]
         nodes = _describe_nodes(world, snapshot, measured, carried.per_node())
         return {
@@ -74,10 +80,13 @@ def run(
             "config": settings.as_config(),
             "frames": settings.frames,
             "converged_frame": settling.converged_frame(),
+            "chooses_slots": chooses_slots,
             "total_throughput": float(snapshot.throughputs.sum()),
             **overall(node["link_throughput"] for node in nodes),
-            "jain": analysis.jain_index(snapshot.matrix, snapshot.maps),
-            "pareto_distance": analysis.pareto_distance(snapshot.matrix, snapshot.maps),
+            "jain": jain_of_throughputs(snapshot.matrix, snapshot.throughputs),
+            "pareto_distance": (
+                None if chooses_slots else analysis.pareto_distance(snapshot.matrix, snapshot.maps)
+            ),
             "events": settling.recoveries(),
             "nodes": nodes,
         }

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sale_mac.declaration import like, setting
+from sale_mac.declaration import setting
 from sale_mac.errors import InputError
-from sale_mac.settings import MacSettings, StationSettings
+from sale_mac.settings import SeededSettings, policy_name
 from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.formats.keys import read_key
+from sale_sim.user_policies import load_policy
 
 MAX_FRAMES = 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunSettings(SinrSettings, MacSettings):
+class RunSettings(SinrSettings, SeededSettings):
     """The MAC's settings for every node, and those of the run. Each is an option of `sale sim`."""
 
     frames: int = setting(200, "the number of frames", "Frames to run.", within=(1, MAX_FRAMES))
-    seed: int = like(StationSettings, "seed", default=0, help="One seed, one run.")
     loss: float = setting(
         0.0,
         "the loss",
@@ -34,6 +34,7 @@ class RunSettings(SinrSettings, MacSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         read_key(self.key_file)
+        load_policy(self.policy)
         if self.perfect_exchange and self.loss:
             raise InputError("perfect exchange loses no header, so it cannot go with loss")
         if self.perfect_exchange and self.air == "sinr":
@@ -42,7 +43,8 @@ class RunSettings(SinrSettings, MacSettings):
             raise InputError("events must be a list of strings, not one string")
 
     def as_config(self) -> dict[str, Any]:
-        """The `config` of a summary or a trace. A collision run's says nothing of air."""
-        unused = () if self.air == "sinr" else SinrSettings.declared()
+        """The `config` of a summary or a trace. An air or options not in use are left out."""
+        unused = [] if self.air == "sinr" else [*SinrSettings.declared()]
+        unused += [] if self.policy_options else ["policy_options"]
         config = {name: value for name, value in vars(self).items() if name not in unused}
-        return config | {"events": list(self.events)}
+        return config | {"policy": policy_name(self.policy), "events": list(self.events)}

@@ -21,7 +21,14 @@ class Snapshot:
     Lists and arrays have one entry per node present, in the order of `addresses`.
     """
 
-    def __init__(self, world: World, decisions: Sequence[Decision]) -> None:
+    def __init__(
+        self,
+        world: World,
+        decisions: Sequence[Decision],
+        measured: NDArray[np.float64] | None = None,
+    ) -> None:
+        """`measured` is every address's throughput, where Aloha's formula would not give it."""
+        self._measured = measured
         self.frame = world.frame
         self.decisions = decisions
         self.indices = np.flatnonzero(world.present)
@@ -53,7 +60,9 @@ class Snapshot:
 
     @cached_property
     def throughputs(self) -> NDArray[np.float64]:
-        """The model's θ, from the MAPs on the true graph."""
+        """The model's θ from the MAPs on the true graph, or else what this frame measured."""
+        if self._measured is not None:
+            return self._measured[self.indices]
         return analysis.throughput(self.matrix, self.maps)
 
     def faults(self, set_point: float = SET_POINT) -> list[str]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from sale_mac.errors import InputError
 from sale_sim.engine.run import Observer, Summary
 from sale_sim.engine.settings import RunSettings
-from sale_sim.plot.comparison import Comparison
+from sale_sim.plot.comparison import Comparison, policy_labels
 from sale_sim.plot.fixed_maps import try_fixed_maps
 from sale_sim.plot.style import colour, plain_log_axis
 from sale_sim.simulator import simulate
@@ -26,8 +26,11 @@ def draw_policies_on_air(
     best_map, best = next(iter(fixed.items()))
     if not best["link_throughput"]:
         raise InputError("under every fixed MAP some user got no packet through; try more --frames")
-    summaries = {_name(each): simulate(graph, on_frame=on_frame, **vars(each)) for each in runs}
-    colours = {name: colour(turn) for turn, name in enumerate(summaries)}
+    summaries = {}
+    for name, each in zip(policy_labels(runs), runs, strict=True):
+        name += f", {each.start_map:g}" if each.policy == "fixed" else ""
+        summaries[name] = simulate(graph, on_frame=on_frame, **vars(each))
+    colours = {name: colour(place) for place, name in enumerate(summaries)}
     best_name = f"best fixed, {best_map:.2g}"
     comparison = Comparison(colours | {best_name: _HINDSIGHT}, "Link throughput")
 
@@ -42,10 +45,6 @@ def draw_policies_on_air(
         mean = summary["link_throughput"]
         rows.append((mean, mean / best["link_throughput"], min(rates), sum(rates)))
     return comparison.finish(_TITLES, rows)
-
-
-def _name(settings: RunSettings) -> str:
-    return f"fixed, {settings.start_map:g}" if settings.policy == "fixed" else settings.policy
 
 
 def _draw_search(axes: Any, fixed: dict[float, Summary]) -> None:

@@ -9,13 +9,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from sale_mac.errors import InputError
 from sale_sim import analysis
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.snapshot import Snapshot
-from sale_sim.plot.comparison import Comparison
+from sale_sim.plot.comparison import Comparison, policy_labels
 from sale_sim.plot.style import PAGE_WIDTH_IN, colour, mark_set_point, plain_log_axis
 from sale_sim.simulator import simulate
 from sale_sim.topology import shape
+from sale_sim.user_policies import load_policy
 
 GAIN_SCALES = {"gains ÷ 5": 0.2, "the paper's gains": 1.0, "gains × 5": 5.0}
 _REGION_STEPS = 30
@@ -38,15 +40,17 @@ def _follow(
 
 def draw_gains(graph: nx.Graph, settings: RunSettings, tick: Tick = lambda: None) -> Figure:
     """The true RIM of the user with most neighbours, under each of `GAIN_SCALES`."""
+    if load_policy(settings.policy).chooses_slots:
+        raise InputError(f"the policy {settings.policy} chooses its slots, and so has no RIM")
     index, user = max(enumerate(graph), key=lambda pair: graph.degree[pair[1]])
     figure = Figure((PAGE_WIDTH_IN, 2.4))
     panels = figure.subplots(1, len(GAIN_SCALES), sharey=True)
-    for turn, (title, scale) in enumerate(GAIN_SCALES.items()):
+    for place, (title, scale) in enumerate(GAIN_SCALES.items()):
         rims, _ = _follow(
             graph, replace(settings, gain_scale=scale), lambda each: each.true_rims[index], tick
         )
-        axes = panels[turn]
-        axes.plot(range(1, len(rims) + 1), np.minimum(rims, 10), color=colour(turn), linewidth=1)
+        axes = panels[place]
+        axes.plot(range(1, len(rims) + 1), np.minimum(rims, 10), color=colour(place), linewidth=1)
         axes.set(title=title, xlabel="Frame", xlim=(0, len(rims)), ylim=(0, 4))
         mark_set_point(axes)
     panels[0].set_ylabel(f"RIM of user {user}")
@@ -98,15 +102,20 @@ def draw_policies(
     graph: nx.Graph, runs: Sequence[RunSettings], tick: Tick = lambda: None
 ) -> Figure:
     """Total throughput over time and how it is shared, then each policy's final figures."""
-    colours = {each.policy: colour(turn) for turn, each in enumerate(runs)}
+    names = [
+        name + ", measured" * load_policy(each.policy).chooses_slots
+        for name, each in zip(policy_labels(runs), runs, strict=True)
+    ]
+    colours = {name: colour(place) for place, name in enumerate(names)}
     comparison = Comparison(colours, "Throughput")
     over_time, rows = comparison.panel, []
-    for settings in runs:
+    for name, settings in zip(names, runs, strict=True):
         totals, summary = _follow(graph, settings, lambda each: each.throughputs.sum(), tick)
-        over_time.plot(range(1, len(totals) + 1), totals, color=colours[settings.policy])
+        over_time.plot(range(1, len(totals) + 1), totals, color=colours[name])
         rates = [node["throughput"] for node in summary["nodes"]]
-        comparison.add_shares(settings.policy, rates)
-        highest_rim = analysis.rim(graph, [node["map"] for node in summary["nodes"]]).max()
+        comparison.add_shares(name, rates)
+        maps = [node["map"] for node in summary["nodes"]]
+        highest_rim = None if summary["chooses_slots"] else analysis.rim(graph, maps).max()
         rows.append((summary["total_throughput"], min(rates), summary["jain"] or 0, highest_rim))
     over_time.set(xlabel="Frame", ylabel="Total throughput")
     plain_log_axis(over_time, "x")

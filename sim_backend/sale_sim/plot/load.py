@@ -12,6 +12,7 @@ from sale_mac.errors import InputError
 from sale_sim.engine.run import Observer, Summary
 from sale_sim.engine.settings import RunSettings
 from sale_sim.load import Load, simulate_load
+from sale_sim.plot.comparison import policy_labels
 from sale_sim.plot.style import PAGE_WIDTH_IN, colour, plain_log_axis
 
 # So that the lines differ in grey print too, and one that lies on another still shows.
@@ -34,16 +35,16 @@ def draw_load(
     figure = Figure((PAGE_WIDTH_IN, 3.0))
     goodput, delay = figure.subplots(1, 2, sharex=True)
     key, most = [], 0.0
-    for turn, settings in enumerate(runs):
+    for place, (settings, name) in enumerate(zip(runs, policy_labels(runs), strict=True)):
         results = [
             simulate_load(graph, each, on_frame=on_frame, **vars(settings)) for each in loads
         ]
-        look: dict[str, Any] = {"color": colour(turn), "marker": _MARKERS[turn % len(_MARKERS)]}
+        look: dict[str, Any] = {"color": colour(place), "marker": _MARKERS[place % len(_MARKERS)]}
         look |= {"markersize": 4, "markerfacecolor": "none"}
         carried = _column(results, "goodput_bytes_per_slot")
-        key += goodput.plot(rates, carried, label=settings.policy, **look)
+        key += goodput.plot(rates, carried, label=name, **look)
         delay.plot(rates, _column(results, "median_delay_slots"), **look)
-        delay.plot(rates, _column(results, "p95_delay_slots"), color=colour(turn), **_TAIL)
+        delay.plot(rates, _column(results, "p95_delay_slots"), color=colour(place), **_TAIL)
         most = max(most, *carried)
     if not most:
         raise InputError("no payload was delivered; try a higher --load or more --frames")

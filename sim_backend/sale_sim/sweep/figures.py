@@ -25,7 +25,8 @@ class Figures(NamedTuple):
     min_throughput: float
     jain: float | None
     pareto_distance: float | None
-    max_rim: float
+    max_rim: float | None
+    """None under a policy that chooses its slots."""
     link_throughput: float | None
     total_link_throughput: float | None
     leaders: int | None = None
@@ -57,10 +58,10 @@ class Watcher:
             summary["converged_frame"],
             summary["total_throughput"],
             sum(node["measured_throughput"] for node in summary["nodes"]),
-            float(min(last.throughputs, default=0)),
+            min((node["throughput"] for node in summary["nodes"]), default=0.0),
             summary["jain"],
             summary["pareto_distance"],
-            float(last.true_rims.max(initial=0)),
+            None if summary["chooses_slots"] else float(last.true_rims.max(initial=0)),
             summary["link_throughput"],
             summary["total_link_throughput"],
         )

@@ -1,6 +1,7 @@
 """A sweep's CSV file. It only ever grows, a whole row at a time, so a sweep can resume.
 
-Format 2 adds the air's settings and link throughput. Only the SINR channel starts such a file.
+Format 2 adds the air's settings and link throughput. Format 3 adds the policy's options to that. A
+file starts in the lowest format that its first sweep could need.
 """
 
 import codecs
@@ -9,10 +10,11 @@ import fcntl
 import functools
 import hashlib
 import io
+import json
 import os
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -25,9 +27,11 @@ from sale_sim.formats.files import AnyPath, check_output
 from sale_sim.sweep.figures import Figures
 from sale_sim.topology.links import link_table, noise_floors
 from sale_sim.topology.write import as_spreadsheet_text
+from sale_sim.user_policies import load_policy
 
 _SETTINGS = (
     "policy",
+    "policy_options",
     "seed",
     "frames",
     "frame_slots",
@@ -41,7 +45,12 @@ _AIR_SETTINGS = (*SinrSettings.declared(), "packet_bytes")
 _NOT_IN_FORMAT_1 = (*_AIR_SETTINGS, "link_throughput", "total_link_throughput")
 # `run` comes last, so that a row is whole exactly if it ends in one.
 _ALL = ("format", "topology", "users", "links", *_SETTINGS, *_AIR_SETTINGS, *Figures._fields, "run")
-_COLUMNS = {1: tuple(name for name in _ALL if name not in _NOT_IN_FORMAT_1), 2: _ALL}
+_COLUMNS = {
+    1: tuple(name for name in _ALL if name not in ("policy_options", *_NOT_IN_FORMAT_1)),
+    2: tuple(name for name in _ALL if name != "policy_options"),
+    3: _ALL,
+}
+_FLAGS = {"air": "--air sinr", "policy_options": "--policy-option"}
 _ROW_END = re.compile(rb',"?(r[0-9a-f]{16})"?\r?\n?$')
 _MAX_ROW_BYTES = 2**16
 
@@ -71,7 +80,7 @@ def plan_runs(topology: str, graph: nx.Graph, settings: Iterable[RunSettings]) -
         digest = common.copy()
         if each.air == "sinr":
             digest.update(air_digest(each.noise_trace))
-        digest.update(_spell(each).encode())
+        digest.update(_spell(each).encode() + load_policy(each.policy).digest())
         yield Run(topology, graph, each, "r" + digest.hexdigest()[:16])
 
 
@@ -91,13 +100,23 @@ class ResultsFile:
     """Opens `path` to add to it. `done` holds the keys of the runs that it has."""
 
     def __init__(
-        self, path: AnyPath, inputs: Iterable[AnyPath | None] = (), air: str = "collision"
+        self,
+        path: AnyPath,
+        inputs: Iterable[AnyPath | None] = (),
+        runs: Collection[RunSettings] = (),
     ) -> None:
+        """`runs` has the settings of each policy that is to be run."""
         check_output(path, inputs)
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"cannot resume from {path}: it is not a regular file")
         self.done: set[str] = set()
-        self.format = 2 if air == "sinr" else 1
+        needs = {
+            "air": any(each.air == "sinr" for each in runs),
+            "policy_options": any(each.policy_options for each in runs),
+        }
+        self._needs = [column for column, is_needed in needs.items() if is_needed]
+        takes_options = any(load_policy(each.policy).takes_options for each in runs)
+        self.format = 3 if takes_options else 2 if "air" in self._needs else 1
         try:
             self._file = open(path, "a+b")  # noqa: SIM115
         except OSError as error:
@@ -111,9 +130,12 @@ class ResultsFile:
             raise InputError(f"will not add to {path}: {reason}") from None
 
     def add(self, run: Run, figures: Figures) -> None:
-        cells = vars(run.settings) | {"format": self.format, "run": run.key}
+        cells: dict[str, Any] = vars(run.settings) | {"format": self.format, "run": run.key}
         cells |= {"users": len(run.graph), "links": run.graph.number_of_edges()}
-        for column, text in (("topology", run.topology), ("noise_trace", run.settings.noise_trace)):
+        cells["topology"], options = run.topology, run.settings.policy_options
+        cells["policy_options"] = json.dumps(options) if options else ""
+        for column in ("topology", "noise_trace", "policy"):
+            text = cells[column]
             cells[column] = text and as_spreadsheet_text(
                 text if text.isprintable() else ascii(text)
             )
@@ -142,8 +164,9 @@ class ResultsFile:
             return
         if heading not in formats:
             raise InputError("it does not open with this version's columns; choose another file")
-        if formats[heading] < self.format:
-            raise InputError("it has no columns for --air sinr; choose another file")
+        for column in self._needs:
+            if column not in _COLUMNS[formats[heading]]:
+                raise InputError(f"it has no columns for {_FLAGS[column]}; choose another file")
         self.format, whole = formats[heading], True
         while line := self._file.readline(_MAX_ROW_BYTES):
             ending = _ROW_END.search(line)

@@ -5,6 +5,7 @@ import importlib.metadata
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -52,7 +53,7 @@ def local_workers(jobs: int | None = None) -> Iterator[Workers]:
         yield Workers(functools.partial, 1)
         return
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
 
     def submit(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         # A worker started here inherits the mask, which leaves Ctrl-C to this process alone.
@@ -72,13 +73,15 @@ def local_workers(jobs: int | None = None) -> Iterator[Workers]:
         pool.shutdown()
 
 
-def _end_with_parent() -> None:
-    def watch() -> None:
+def _start_worker() -> None:
+    sys.stdout = sys.stderr  # What a user's policy prints is no part of the command's result.
+
+    def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 @contextmanager

@@ -41,7 +41,10 @@ def read_user_values(path: Path, graph: nx.Graph, key: str) -> UserValues:
 
 def _from_json(text: str, key: str) -> UserValues:
     try:
-        nodes: list[dict[str, Any]] = json.loads(text)["nodes"]
+        summary = json.loads(text)
+        nodes: list[dict[str, Any]] = summary["nodes"]
+        if key == "map" and summary.get("chooses_slots"):
+            raise InputError("that run's policy chose its slots, so Aloha's theory does not apply")
         values = {int(node["id"]): float(node[key]) for node in nodes}
         if not all(node.get("role") in (Role.LEADER, Role.FOLLOWER) for node in nodes):
             return UserValues(values)
@@ -49,6 +52,8 @@ def _from_json(text: str, key: str) -> UserValues:
         return UserValues(
             values, {user: to if to is None else int(to) for user, to in parents.items()}
         )
+    except InputError:
+        raise
     except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError):
         raise InputError(
             f"this is not the --json summary of a run, with a {key!r} per node"

@@ -6,8 +6,10 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from sale_mac.errors import InputError
 from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.workers import Workers
+from sale_sim.user_policies import load_policy
 from sale_sim.verify import examples, reference, tables
 from sale_sim.verify.checks import Check
 
@@ -24,18 +26,34 @@ class Case(NamedTuple):
     title: str
     runs: Sequence[Callable[[], Any]]
     judge: Callable[[list[Any]], list[Check]] = operator.itemgetter(0)
+    is_baseline: bool = False
 
 
 def plan(settings: RunSettings, parts: Collection[str] = PARTS, full: bool = False) -> list[Case]:
-    """The cases of `parts`. Every run of SALE takes its gains and set point from `settings`."""
+    """The cases of `parts`. Every run of SALE takes its gains and set point from `settings`.
+
+    With another policy there, that takes SALE's place, and the cases of the baselines are left out.
+    """
+    if load_policy(settings.policy).chooses_slots:
+        raise InputError(
+            f"the policy {settings.policy} chooses its slots, and the paper's figures are Aloha's"
+        )
     cases = []
     if "examples" in parts:
         cases += [
             Case("Nine users", [partial(examples.nine_users, settings)]),
             Case("Ten users (Table I)", [partial(examples.ten_users, settings)]),
-            Case("Ten users, Algorithm 1 as printed", [partial(examples.printed_gains, settings)]),
+            Case(
+                "Ten users, Algorithm 1 as printed",
+                [partial(examples.printed_gains, settings)],
+                is_baseline=True,
+            ),
             Case("Ten users, gains scaled", [partial(examples.our_gains, settings)]),
-            Case("Ten users, proportional-fair", [partial(examples.proportional_fair, settings)]),
+            Case(
+                "Ten users, proportional-fair",
+                [partial(examples.proportional_fair, settings)],
+                is_baseline=True,
+            ),
             Case("Clique of 100", [partial(examples.clique, settings)]),
         ]
     if "table-1" in parts:
@@ -44,7 +62,7 @@ def plan(settings: RunSettings, parts: Collection[str] = PARTS, full: bool = Fal
         cases.append(_heuristic_case(50, reference.FIFTY_USERS_HEURISTIC, full))
     if "table-2" in parts:
         cases += [_random_case("Table II", row, settings, full) for row in reference.TABLE_2]
-    return cases
+    return [case for case in cases if settings.policy == "sale" or not case.is_baseline]
 
 
 def carry_out(
@@ -84,4 +102,5 @@ def _heuristic_case(users: int, row: reference.HeuristicRow, full: bool) -> Case
         f"Table I: {users} users, our reconstruction of the heuristic, {runs}",
         [partial(tables.heuristic_trial, users, seed) for seed in range(count)],
         partial(tables.heuristic_checks, row),
+        is_baseline=True,
     )

@@ -6,6 +6,7 @@ from sale_mac.policies.real_air.interferer import InterfererTrial
 from sale_mac.policies.real_air.tally import Tally
 from sale_mac.policies.sale.discovery import Discovery
 from sale_mac.policies.sale.neighbours import NeighbourTable
+from sale_mac.policies.sale.policy import Sale
 from sale_sim import simulate
 from sale_sim.topology import random_graph
 from tests.support import sites
@@ -80,3 +81,13 @@ def test_a_load_is_ours_if_it_moves_and_an_interferers_if_it_does_not(later_free
         idle = rng.binomial(80, 0.3 if frame < 15 else later_free_share)
         trial.update(report, Tally(idle, idle_due=80), hidden=True)
     assert (trial.is_ours, trial.found) == (is_ours, not is_ours)
+
+
+@pytest.mark.parametrize("loss", [0, 0.3])
+def test_on_a_graph_the_layer_changes_nothing(loss):
+    events = ["40:leave:1,2,3", "70:join:1", "75:restart:9", "90:join:2,3"]
+    layered, bare = (
+        simulate(random_graph(60, 300, 3), policy=policy, loss=loss, events=events, frames=150)
+        for policy in ("sale", Sale)
+    )
+    assert layered["nodes"] == bare["nodes"]

@@ -5,6 +5,7 @@ import yaml
 import pmt
 from gnuradio import sale
 
+from tests.releases.compare import Widened
 from tests.releases.product import CHANNEL, DEFINITIONS, MONITOR, scratch
 from tests.releases.surface.signatures import describe_call
 
@@ -98,6 +99,8 @@ def _parameter(item):
         facts["default"] = str(item["default"])
     if "options" in item:
         facts["options"] = set(map(str, item["options"]))
+        if item["dtype"] == "string":  # The Companion shows a list that can also be typed in.
+            facts["dtype"] = Widened("string", "enum")
     return facts
 
 

@@ -14,6 +14,7 @@ _BY_MODULE = {
     "gnuradio.sale.testing": """Network Network.close Network.connect Network.msg_connect
         Network.run Network.run_until""",
     "sale_mac.errors": "InputError SaleError",
+    "sale_mac.policies": "Decision FrameReport Policy Role",
     "sale_mac.sync": "",
     "sale_mac.transport": "",
     "sale_sim": "simulate Snapshot Snapshot.faults",

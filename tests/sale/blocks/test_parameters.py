@@ -60,6 +60,9 @@ def test_each_form_is_taken_and_nonsense_is_refused(name, tmp_path):
         for form in forms_of(value) + paths:
             block(**arguments | {key: form})
         for nonsense in [object(), 1j] if key in SEQUENCES else [*NONSENSE, "a\0"]:
+            nonsense = (
+                {1: 2} if isinstance(value, dict) and isinstance(nonsense, dict) else nonsense
+            )
             with pytest.raises(InputError):
                 block(**arguments | {key: nonsense})
 

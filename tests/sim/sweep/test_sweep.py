@@ -11,6 +11,7 @@ from pytest import approx
 
 from sale_mac.errors import InputError, SaleError
 from sale_sim import simulate
+from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep import workers
 from sale_sim.sweep.results import ResultsFile
 from sale_sim.topology import random_graph
@@ -146,5 +147,5 @@ def test_a_sweep_on_sinr_air_records_it_and_runs_again_when_a_level_changes(tmp_
 def test_sinr_rows_are_not_added_to_a_file_without_their_columns(whole, tmp_path):
     (tmp_path / "old.csv").write_bytes(whole)
     with pytest.raises(InputError, match="no columns for --air sinr"):
-        ResultsFile(tmp_path / "old.csv", air="sinr")
+        ResultsFile(tmp_path / "old.csv", runs=[RunSettings(air="sinr")])
     assert (tmp_path / "old.csv").read_bytes() == whole

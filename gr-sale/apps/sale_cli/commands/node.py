@@ -8,16 +8,19 @@ import click
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios.radio import Device
 
+from sale_cli.chosen_policies import under_each_policy
 from sale_cli.install.diagnosis import require_gnuradio
 from sale_cli.options.node import node_options, warn_of_unused
 from sale_cli.options.shared import given_flags
-from sale_cli.options.testbed_file import read_testbed
+from sale_cli.options.testbed_file import overridden, read_testbed
 from sale_cli.output.node_report import Progress, describe_slots, print_result
+from sale_cli.output.printing import keep_stdout_for_json
 from sale_cli.signals import exit_on_hang_up
 from sale_mac.errors import InputError
 from sale_mac.health import Condition
-from sale_sim.formats.files import check_output
+from sale_sim.formats.files import AnyPath, check_output
 from sale_sim.trace import TraceWriter
+from sale_sim.user_policies import load_policy
 
 
 @click.command()
@@ -38,22 +41,27 @@ def command(context: click.Context, /, testbed: Path | None, **options: Any) -> 
     flags = {name: options[name] for name in given_flags() if name in options}
     if testbed:
         known = [option for option in context.command.params if option.name in options]
-        options |= read_testbed(testbed, known, options["address"]) | flags
+        options |= overridden(read_testbed(testbed, known, options["address"]), flags)
+        if options["as_json"]:
+            keep_stdout_for_json()
     for name, flag in (("address", "--id"), ("radio", "--radio")):
         if options[name] is None:
             raise click.UsageError(f"Missing option '{flag}'.")
     settings = NodeSettings.from_options(options)
     warn_of_unused(flags, settings.radio)
-    _check_outputs(options["trace_file"], settings, testbed)
+    [mac] = under_each_policy(settings.mac, [settings.mac.policy])
+    _check_outputs(options["trace_file"], settings, [testbed, load_policy(mac.policy).file])
     _run(settings, options["trace_file"], options["as_json"])
 
 
-def _check_outputs(trace_file: str | None, settings: NodeSettings, testbed: Path | None) -> None:
+def _check_outputs(
+    trace_file: str | None, settings: NodeSettings, inputs: list[AnyPath | None]
+) -> None:
     outputs = [Path(path) for path in (trace_file, settings.host.pcap) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError("--trace and --pcap need separate files")
     for path in outputs:
-        check_output(path, [testbed, settings.mac.key_file, settings.curve_key_file])
+        check_output(path, [*inputs, settings.mac.key_file, settings.curve_key_file])
 
 
 def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:

@@ -4,15 +4,15 @@ from typing import Any
 import click
 import networkx as nx
 
+from sale_cli.chosen_policies import try_policies, under_each_policy
 from sale_cli.options.declared import options_of
 from sale_cli.options.plot import (
     loads_options,
     output_option,
-    policies_option,
-    runs_of,
     simulation_options,
     take_loads,
 )
+from sale_cli.options.policies import one_policy_options, policies_options
 from sale_cli.options.topology import pop_reading_options, reading_options, topology_argument
 from sale_cli.output.progress import progress_bar
 from sale_sim import simulate
@@ -28,6 +28,12 @@ def _save(draw: Callable[[], Any], output: str, *inputs: str | None) -> None:
     click.echo(f"Wrote {click.format_filename(output)}")
 
 
+def _runs(graph: nx.Graph, policies: Sequence[str], options: dict[str, Any]) -> list[RunSettings]:
+    runs = under_each_policy(RunSettings(**options), policies)
+    try_policies(runs, min(graph))
+    return runs
+
+
 @click.group()
 def command() -> None:
     """Draw a network, a trace, policies side by side, or one of the paper's figures."""
@@ -38,6 +44,7 @@ def command() -> None:
 @click.option(
     "--trace", "trace_file", metavar="FILE", help="Take the trees from the end of this trace."
 )
+@one_policy_options
 @simulation_options(frames=60)
 @output_option("graph.png")
 def plot_graph(
@@ -99,15 +106,15 @@ def plot_trace(trace_files: Sequence[str], nodes: Sequence[int], output: str) ->
 @command.command("gains")
 @click.argument("source", metavar="[TOPOLOGY]", default="ten-users")
 @reading_options
-@click.option("--policy", default="sale", type=click.Choice(["sale", "sale-as-printed"]))
+@one_policy_options
 @simulation_options(frames=150)
 @output_option("gains.png")
-def plot_gains(source: str, output: str, **options: Any) -> None:
+def plot_gains(source: str, policy: str, output: str, **options: Any) -> None:
     """A leader's RIM with the PI gains divided by 5, as given, and times 5."""
     from sale_sim.plot.experiments import GAIN_SCALES, draw_gains
 
     graph = load_topology(source, **pop_reading_options(options))
-    settings = RunSettings(**options)
+    [settings] = _runs(graph, [policy], options)
 
     def draw() -> Any:
         with progress_bar("Frames", len(GAIN_SCALES) * settings.frames) as advance:
@@ -127,7 +134,7 @@ def plot_region(output: str) -> None:
 
 @command.command("policies")
 @topology_argument
-@policies_option("sale", "proportional-fair", "heuristic", "fixed")
+@policies_options("sale", "proportional-fair", "heuristic", "fixed")
 @simulation_options(frames=2000)
 @output_option("policies.png")
 def plot_policies(
@@ -141,7 +148,7 @@ def plot_policies(
     from sale_sim.plot.experiments import draw_policies
     from sale_sim.plot.fixed_maps import MOST_RUNS
 
-    runs, on_air = runs_of(policies, options), options["air"] == "sinr"
+    runs, on_air = _runs(graph, policies, options), options["air"] == "sinr"
 
     def draw() -> Any:
         with progress_bar("Frames", (len(runs) + on_air * MOST_RUNS) * runs[0].frames) as advance:
@@ -154,7 +161,7 @@ def plot_policies(
 
 @command.command("load")
 @topology_argument
-@policies_option("sale", "sale-demand")
+@policies_options("sale", "sale-demand")
 @loads_options
 @simulation_options(frames=100)
 @options_of(RunSettings, "loss", "start_map", "queue_limit")
@@ -166,7 +173,7 @@ def plot_load(
     from sale_sim.plot.load import draw_load
 
     loads = take_loads(options)
-    runs = runs_of(policies, options)
+    runs = _runs(graph, policies, options)
 
     def draw() -> Any:
         with progress_bar("Frames", len(runs) * len(loads) * runs[0].frames) as advance:

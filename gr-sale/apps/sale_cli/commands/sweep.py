@@ -7,13 +7,14 @@ from typing import Any
 import click
 import networkx as nx
 
+from sale_cli.chosen_policies import try_policies, under_each_policy
 from sale_cli.options.declared import options_of
+from sale_cli.options.policies import policies_options
 from sale_cli.options.shared import json_option
 from sale_cli.options.topology import pop_reading_options, reading_options
 from sale_cli.output.printing import print_json
 from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, check_range
-from sale_mac.settings import POLICY_NAMES
 from sale_mac.version import __version__
 from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.engine.run import make_world
@@ -38,14 +39,7 @@ _MAX_RUNS = 1_000_000
 )
 @click.option("--graphs", default=1, metavar="N", help="Random graphs of each size.")
 @click.option("--seeds", default=1, metavar="N", help="Run each graph with seeds 0 to N - 1.")
-@click.option(
-    "--policy",
-    "policies",
-    multiple=True,
-    default=[RunSettings.policy],
-    type=click.Choice(POLICY_NAMES),
-    help="Repeatable.",
-)
+@policies_options("sale")
 @options_of(
     RunSettings,
     "frames",
@@ -94,20 +88,22 @@ def command(
         for graph in loaded.values() or [random_graph(1, 1)]:
             make_world(graph, common)
     sizes = list(dict.fromkeys(map(_parse_size, random_sizes)))
-    policies = list(dict.fromkeys(policies))
-    total = (len(loaded) + len(sizes) * graphs) * len(policies) * seeds
+    variants = under_each_policy(common, policies)
+    address = min(map(min, loaded.values()), default=1)
+    inputs = [*sources, common.noise_trace, *try_policies(variants, address)]
+    total = (len(loaded) + len(sizes) * graphs) * len(variants) * seeds
     check_range("the number of runs", total, 1, _MAX_RUNS)
 
     with (
         dask_workers(scheduler) if scheduler else local_workers(jobs) as workers,
-        closing(ResultsFile(output, [*sources, common.noise_trace], common.air)) as results,
+        closing(ResultsFile(output, inputs, variants)) as results,
         progress_bar("Runs", total) as advance,
     ):
 
         def missing_runs() -> Iterator[Run]:
             for name, graph in itertools.chain(loaded.items(), _random_graphs(sizes, graphs)):
-                grid = itertools.product(policies, range(seeds))
-                settings = (replace(common, policy=policy, seed=seed) for policy, seed in grid)
+                grid = itertools.product(variants, range(seeds))
+                settings = (replace(variant, seed=seed) for variant, seed in grid)
                 for run in plan_runs(name, graph, settings):
                     if run.key in results.done:
                         advance()

@@ -1,8 +1,11 @@
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
+from sale_cli.chosen_policies import try_policies, under_each_policy
 from sale_cli.options.declared import options_of
+from sale_cli.options.policies import one_policy_options
 from sale_cli.options.shared import json_option
 from sale_cli.output.printing import print_json
 from sale_cli.output.progress import progress_bar
@@ -28,6 +31,7 @@ _LINE = "  {:<42}{:>14}{:>15}{:>11}  {}"
     help="Repeatable. Check just this part.",
 )
 @options_of(RunSettings, "gain_scale", "set_point", help="Detune, to see checks fail.")
+@one_policy_options
 @click.option("--jobs", type=int, metavar="N", help="Processes.  [default: one per core]")
 @json_option
 def command(
@@ -35,16 +39,22 @@ def command(
     parts: Sequence[str],
     gain_scale: float,
     set_point: float,
+    policy: str,
+    policy_options: dict[str, Any],
     jobs: int | None,
     as_json: bool,
 ) -> None:
     """Check this implementation against the paper's numbers.
 
-    The exit status is 1 if any figure misses its tolerance.
+    With --policy, a variant of your own takes the place of SALE. The exit status is 1 if any
+    figure misses its tolerance.
     """
     check_range("--gain-scale", gain_scale, 0.01, 20)  # The checks scale it by five again.
     parts = parts or PARTS
-    cases = plan(RunSettings(gain_scale=gain_scale, set_point=set_point), parts, full)
+    common = RunSettings(gain_scale=gain_scale, set_point=set_point, policy_options=policy_options)
+    [settings] = under_each_policy(common, [policy])
+    cases = plan(settings, parts, full)
+    try_policies([settings], address=1)
     runs = sum(len(case.runs) for case in cases)
     with local_workers(jobs) as workers, progress_bar("Runs", runs) as advance:
         results = dict(carry_out(cases, workers, advance))
@@ -52,6 +62,7 @@ def command(
     passed, missed = verdicts.count(True), verdicts.count(False)
     if as_json:
         config = {"full": full, "parts": parts, "gain_scale": gain_scale, "set_point": set_point}
+        config |= {"policy": policy, "policy_options": policy_options}
         rows = [
             {"case": title, **check._asdict()}
             for title, checks in results.items()

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from sale_cli.options.value_types import OpenChoice, read_pairs
 from sale_mac.declaration import REQUIRED, Setting, Settings
 
 Command = Callable[..., Any]
@@ -43,6 +44,10 @@ def option_for(name: str, setting: Setting, negatable: bool = False, **changes: 
     if setting.kind is bool:
         facts["is_flag"] = True
         flag += f"/--no-{flag[2:]}" if negatable else ""
+    elif setting.kind is dict:
+        facts |= {"default": (), "multiple": True, "callback": read_pairs, "metavar": setting.unit}
+    elif setting.choices and setting.read:
+        facts |= {"type": OpenChoice(list(setting.choices)), "metavar": setting.unit}
     elif setting.choices:
         facts["type"] = click.Choice(list(setting.choices))
     else:

@@ -1,13 +1,11 @@
 """The options that the pictures of `sale plot` share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 from sale_cli.options.declared import Decorator, group_options, options_of
 from sale_cli.options.load import take_load
-from sale_mac.policies import POLICIES
 from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.engine.settings import RunSettings
 from sale_sim.load import Load
@@ -27,21 +25,6 @@ def simulation_options(frames: int) -> Decorator:
         options_of(RunSettings, "frame_slots", "seed", "packet_bytes"),
         options_of(SinrSettings),
     )
-
-
-def policies_option(*defaults: str) -> Decorator:
-    return click.option(
-        "--policy",
-        "policies",
-        multiple=True,
-        default=defaults,
-        type=click.Choice(list(POLICIES)),
-        help="Repeatable.",
-    )
-
-
-def runs_of(policies: Sequence[str], options: dict[str, Any]) -> list[RunSettings]:
-    return [RunSettings(policy=policy, **options) for policy in dict.fromkeys(policies)]
 
 
 loads_options = group_options(

@@ -3,8 +3,21 @@
 import click
 from click.core import ParameterSource
 
+from sale_cli.output.printing import keep_stdout_for_json
+
+
+def _on_json(_context: object, _option: object, as_json: bool) -> bool:
+    if as_json:
+        keep_stdout_for_json()
+    return as_json
+
+
 json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+    "--json",
+    "as_json",
+    is_flag=True,
+    callback=_on_json,
+    help="Print one JSON object and nothing else.",
 )
 trace_option = click.option(
     "--trace", "trace_file", metavar="FILE", help="Record every frame as JSON Lines."

@@ -12,7 +12,9 @@ import click
 
 from sale_mac.errors import InputError
 from sale_mac.packet import MAX_ADDRESS
+from sale_mac.settings import PolicySettings
 from sale_sim.formats.text import read_text
+from sale_sim.user_policies.loading import policy_file
 
 TESTBED_FORMAT = 1
 MAX_TESTBED_BYTES = 2**20
@@ -23,6 +25,8 @@ Values = dict[str, Any]
 def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | None) -> Values:
     """One node's values, by parameter name. A mistake in any node's table is an error."""
     by_key = {option.opts[0].removeprefix("--"): option for option in options}
+    # A table holds many options, so its heading may well be in the plural.
+    by_key |= {f"{key}s": option for key, option in by_key.items() if option.multiple}
     try:
         table = tomllib.loads(read_text(path, max_bytes=MAX_TESTBED_BYTES))
         version = table.pop("format", TESTBED_FORMAT)
@@ -39,7 +43,14 @@ def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | 
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-    return shared | nodes.get(shared.get("address", -1) if address is None else address, {})
+    own = nodes.get(shared.get("address", -1) if address is None else address, {})
+    return overridden(shared, own)
+
+
+def overridden(values: Values, later: Values) -> Values:
+    """`values`, with the `later` ones in their place. Tables are merged key by key."""
+    tables = {name for name, value in later.items() if isinstance(value, dict) and name in values}
+    return values | later | {name: values[name] | later[name] for name in tables}
 
 
 def _node_tables(tables: object) -> dict[int, Values]:
@@ -69,12 +80,16 @@ def _read_values(
             raise InputError(f"{key!r} is set twice{place}")
         try:
             values[option.name] = _convert(value, option, folder)
-        except click.BadParameter as error:
-            raise InputError(f"{key!r}{place}: {error.message}") from None
+        except (click.BadParameter, InputError) as error:
+            raise InputError(f"{key!r}{place}: {error}") from None
     return values
 
 
 def _convert(value: object, option: click.Parameter, folder: Path) -> Any:
+    if option.name == "policy_options":
+        return PolicySettings.declared()[option.name].check(value)
+    if option.name == "policy" and isinstance(value, str) and policy_file(value):
+        return str(folder / os.path.expanduser(value))
     # As text, a value meets the same checks as on the command line: 2.5 is no whole number.
     if not isinstance(value, str | int | float):
         raise click.BadParameter("expected a number, a quoted string, true or false")

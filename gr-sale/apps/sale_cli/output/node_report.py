@@ -14,6 +14,7 @@ from sale_cli.output.printing import print_json, print_table
 from sale_mac.health import HEALTHY
 from sale_mac.version import __version__
 from sale_sim.engine.run import SUMMARY_FORMAT
+from sale_sim.user_policies import load_policy
 
 _USUAL_FRAMES_TO_CONVERGE = 40
 _REMINDER_S = 10
@@ -24,13 +25,14 @@ _FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows")
 def describe_slots(settings: NodeSettings, device: Device) -> str:
     mac, plan = settings.mac, settings.plan
     settling_s = _USUAL_FRAMES_TO_CONVERGE * mac.frame_slots * plan.slot_time_s
+    outlook = f"Expect the MAPs to converge in about {math.ceil(settling_s)} s."
+    if load_policy(mac.policy).takes_options:
+        outlook = f"It runs the policy {mac.policy}."
     lines = [
         f"Node {settings.address} on {(device.freq or 0) / 1e6:.9g} MHz at "
         f"{device.samp_rate / 1e6:.9g} Msps: {mac.packet_bytes} bytes take "
         f"{device.burst_s(mac) * 1e3:.3g} ms of each {plan.slot_time_s * 1e3:g} ms slot.",
-        "It only listens."
-        if device.receive_only
-        else f"Expect the MAPs to converge in about {math.ceil(settling_s)} s.",
+        "It only listens." if device.receive_only else outlook,
     ]
     return "\n".join([*lines, *device.advice(mac, plan)])
 

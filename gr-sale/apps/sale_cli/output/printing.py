@@ -1,16 +1,27 @@
 """Tables for people, and JSON for programs."""
 
 import json
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
 _MAX_NODES_SHOWN = 200
+_JSON_OUTPUT = "sale.json_output"
+
+
+def keep_stdout_for_json() -> None:
+    """Until the command ends, send all else that is printed, as by a policy, to standard error."""
+    context = click.get_current_context()
+    context.meta.setdefault(_JSON_OUTPUT, sys.stdout)
+    context.with_resource(redirect_stdout(sys.stderr))
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(result))
+    context = click.get_current_context(silent=True)
+    click.echo(json.dumps(result), file=context.meta.get(_JSON_OUTPUT) if context else None)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -25,7 +36,7 @@ def print_summary(summary: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(summary)
         return
-    nodes = summary["nodes"]
+    nodes, is_chosen = summary["nodes"], summary["chooses_slots"]
     print_table(
         ["node", "role", "parent", "degree", "MAP", "RIM", "throughput", "measured", "link"],
         map(_node_cells, nodes[:_MAX_NODES_SHOWN]),
@@ -33,7 +44,8 @@ def print_summary(summary: Mapping[str, Any], as_json: bool) -> None:
     if len(nodes) > _MAX_NODES_SHOWN:
         click.echo(f"... and {len(nodes) - _MAX_NODES_SHOWN:,} more nodes, which --json lists")
     measured = sum(node["measured_throughput"] for node in nodes)
-    click.echo(f"\nTotal throughput    {summary['total_throughput']:.3f} (measured {measured:.3f})")
+    note = "measured: the policy chooses its slots" if is_chosen else f"measured {measured:.3f}"
+    click.echo(f"\nTotal throughput    {summary['total_throughput']:.3f} ({note})")
     if summary.get("link_throughput") is not None:
         mean, total = summary["link_throughput"], summary["total_link_throughput"]
         click.echo(f"Link throughput     {total:.3f} (geometric mean {mean:.4f})")

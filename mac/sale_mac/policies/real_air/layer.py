@@ -72,7 +72,7 @@ class RealAirElection(Election):
             self.margins = self._wide_margins() if is_unsteady else _ON_A_GRAPH
 
     def _shows_capture(self, frame: Tally, idle: float) -> bool:
-        """Whether more packets arrive, for each idle slot, than could if every overlap were lost."""
+        """Whether more packets arrive, for each idle slot, than if every overlap were lost."""
         # No MAP accounts for the packets of a source that is not yet a neighbour.
         if not frame.received_due or self.table.met_frame == self.table.frame:
             return False

@@ -6,14 +6,14 @@ from typing import Any
 from gnuradio.sale.runtime.mac_block import MacBlock
 from gnuradio.sale.runtime.parameters import checked_by, setter
 
-from sale_mac.policies import make_policy
-from sale_mac.policies.interface import FrameReport, Tunable
-from sale_mac.settings import MacSettings, StationSettings
+from sale_mac.policies.interface import FrameReport, Tunable, slot_chooser
+from sale_mac.settings import MacSettings, SeededSettings, StationSettings
+from sale_sim.user_policies import load_policy
 
 
 @checked_by(StationSettings, rest=MacSettings)
 class sale_mac(MacBlock):
-    """Slotted Aloha under SALE, or under another of the built-in policies.
+    """Slotted Aloha under SALE, or under any other policy.
 
     `options` are the fields of `sale_mac.settings.MacSettings`.
     """
@@ -30,8 +30,9 @@ class sale_mac(MacBlock):
         station = StationSettings(address=address, destination=destination, seed=seed, epoch=epoch)
         settings = MacSettings(**options)
         super().__init__("sale_mac", station, settings)
-        self._policy = make_policy(address, settings)
-        self._settings = settings
+        self._settings = SeededSettings(seed=self._seed, **options)
+        self._policy = load_policy(settings.policy).make(address, self._settings)
+        self._node.choose_slots = slot_chooser(self._policy)
         self._changes: dict[str, Any] = {}
 
     @setter

@@ -1,5 +1,6 @@
 """Starts, watches and ends the node processes of a loopback run."""
 
+import contextlib
 import json
 import os
 import signal
@@ -65,13 +66,16 @@ class NodeProcesses:
                 raise self.failure(address)
             child.unread.extend(received)
         line, _, child.unread[:] = child.unread.partition(b"\n")
-        own_map, degree, parent, declaring, rim, role, *links = json.loads(line)
+        if isinstance(news := json.loads(line), dict):
+            raise _last_words(address, news)
+        fields, *links = news
+        decision = Decision(*fields)
         counts = dict(zip(*links, strict=True))
         # A node that has forgotten a source counts its packets from 0 again.
         heard = {source: count - child.heard.get(source, 0) for source, count in counts.items()}
         child.heard.clear()
         child.heard.update(counts)
-        return Decision(own_map, degree, parent, declaring, rim, Role(role)), heard
+        return decision._replace(role=Role(decision.role)), heard
 
     def check_alive(self) -> None:
         for address, child in self._children.items():
@@ -80,9 +84,19 @@ class NodeProcesses:
 
     def failure(self, address: int) -> SaleError:
         """The error for a node that has gone silent."""
+        child = self._children[address]
         try:
-            status = self._children[address].process.wait(_EXIT_WAIT_S)
+            status = child.process.wait(_EXIT_WAIT_S)
         except subprocess.TimeoutExpired:
+            status = None
+        child.connection.setblocking(False)
+        with contextlib.suppress(OSError):
+            while received := child.connection.recv(1 << 16):
+                child.unread.extend(received)
+        for line in child.unread.split(b"\n")[:-1]:
+            if isinstance(news := json.loads(line), dict):
+                return _last_words(address, news)
+        if status is None:
             return SaleError(f"node {address} stopped answering")
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         return SaleError(f"node {address} died ({cause})")
@@ -99,3 +113,8 @@ class NodeProcesses:
             child.process.kill()
         for address in list(self._children):
             self.stop(address)
+
+
+def _last_words(address: int, news: Mapping[str, str]) -> SaleError:
+    error = news["error"]
+    return SaleError(error if f"node {address}" in error else f"node {address}: {error}")

@@ -4,7 +4,7 @@ import contextlib
 import inspect
 import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from gnuradio import gr, sale
@@ -40,9 +40,10 @@ class NodeFlowgraph(gr.top_block):
         """Set it to end the run."""
         self._settings = settings
         self._blocks: list[Any] = []
-        self._observers: list[Callable[[Pmt], None]] = []
+        self._observers: list[Callable[[Statistics], None]] = []
         self._write_errors: list[Exception] = []
         self._last_statistics: Pmt | None = None
+        self._tap: StatisticsTap | None = None
 
         mac, radio = self._make("sale_mac"), self._make(settings.radio.block)
         phy = self._add_air(radio) if settings.radio.is_on_samples else radio
@@ -56,27 +57,22 @@ class NodeFlowgraph(gr.top_block):
                 share_one_core(settings.address, mac, phy.timer, phy.transmitter, *radio.parts)
         else:
             self.msg_connect(radio, "status", mac, "status")
-        self._blocks.append(tap := StatisticsTap(self._on_statistics))
-        self.msg_connect(mac, "stats", tap, "stats")
+        if settings.frames:
+            self._tap_statistics()
         self._blocks += connect_host(self, mac, (phy, "rx"), settings)
 
     @property
     def statistics(self) -> Statistics:
-        """Of the last frame. Empty before the first."""
+        """Of the last frame. Empty before the first, and while nothing observes them."""
         return {} if self._last_statistics is None else read_dict(self._last_statistics)
 
-    def observe(self, observer: Callable[[Statistics], None], keys: Sequence[str] = ()) -> None:
-        """Call `observer` with every frame's statistics. It is quicker to ask for only some.
+    def observe(self, observer: Callable[[Statistics], None]) -> None:
+        """Call `observer` with every frame's statistics. Ask before the flowgraph starts.
 
         One that can no longer write is dropped with a warning, and the node carries on.
         """
-
-        def read(message: Pmt) -> Statistics:
-            if keys:
-                return dict(zip(keys, read_entries(message, keys), strict=True))
-            return read_dict(message)
-
-        self._observers.append(lambda message: observer(read(message)))
+        self._tap_statistics()
+        self._observers.append(observer)
 
     def run_until_done(self) -> None:
         """A file that was cut short does not stop the node, but makes the run a failed one."""
@@ -88,6 +84,13 @@ class NodeFlowgraph(gr.top_block):
         ):
             if isinstance(error, CutShort):
                 raise error
+
+    def _tap_statistics(self) -> None:
+        """Only when they are wanted, since the MAC makes none that nobody reads."""
+        if self._tap is None:
+            self._tap = StatisticsTap(self._on_statistics)
+            self._blocks.append(self._tap)
+            self.msg_connect(self.mac, "stats", self._tap, "stats")
 
     def _make(self, name: str, **overrides: Any) -> Any:
         self._blocks.append(make_block(getattr(sale, name), self._settings, **overrides))
@@ -107,7 +110,7 @@ class NodeFlowgraph(gr.top_block):
         self._last_statistics = message
         for observer in list(self._observers):
             try:
-                observer(message)
+                observer(read_dict(message))
             except (SaleError, OSError) as error:
                 self._observers.remove(observer)
                 self._write_errors.append(error)

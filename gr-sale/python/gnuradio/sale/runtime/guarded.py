@@ -59,6 +59,10 @@ class Guarded(Ending):
     def publish(self, port: str, message: Pmt) -> None:
         self.gateway.message_port_pub(self._outputs[port], message)
 
+    def is_read(self, port: str) -> bool:
+        """Whether any block is connected to an output."""
+        return not pmt.is_null(self.gateway.message_subscribers(self._outputs[port]))
+
     def warn(self, text: str) -> None:
         # GNU Radio's own logger writes to standard output, which belongs to --json.
         _log.warning("%s: %s", self._block_name, text)

@@ -8,8 +8,9 @@ this module extends the connect and disconnect methods of every flowgraph to own
 import functools
 import sys
 import threading
+import weakref
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 from gnuradio import gr
@@ -19,6 +20,7 @@ running: set[Any] = set()
 """Our blocks from `start` to `stop`. One that is disconnected runs on until `unlock`."""
 
 _PYTHON_BLOCKS = (gr.gateway.gateway_block, gr.hier_block2)
+_top_blocks: "weakref.WeakSet[_Members]" = weakref.WeakSet()
 
 
 class _Members:
@@ -29,6 +31,8 @@ class _Members:
         self._is_top = isinstance(flowgraph, gr.top_block)
         self._blocks: dict[int, Any] = {}
         self._connections = Counter[int]()
+        if self._is_top:
+            _top_blocks.add(self)
 
     def count(self, block: Any, change: int) -> None:
         self._blocks[id(block)] = block
@@ -40,15 +44,17 @@ class _Members:
         self._blocks.clear()
         self._connections.clear()
 
-    def any_runs(self) -> bool:
+    def has_any(self, wanted: Container[Any]) -> bool:
         return any(
-            _members(block).any_runs() if isinstance(block, gr.hier_block2) else block in running
-            for block in self._blocks.values()
+            _members(block).has_any(wanted)
+            if isinstance(block, gr.hier_block2)
+            else block in wanted
+            for block in list(self._blocks.values())
         )
 
     def __del__(self) -> None:
         # GNU Radio stops a flowgraph that is dropped, but waits for it while holding the GIL.
-        if self._is_top and not sys.is_finalizing() and self.any_runs():
+        if self._is_top and not sys.is_finalizing() and self.has_any(running):
             threading.Thread(target=self._stop, name="sale: dropped flowgraph").start()
 
     def _stop(self) -> None:
@@ -61,6 +67,14 @@ def _members(flowgraph: Any) -> _Members:
         flowgraph._sale_members = _Members(flowgraph)
     members: _Members = flowgraph._sale_members
     return members
+
+
+def stop_flowgraph_of(block: Any) -> None:
+    """Stop all of it, as Ctrl-C would. A block's `finish` cannot reach the sources that feed it."""
+    for members in list(_top_blocks):
+        if members.has_any({block}):
+            # Stopping waits for locks that the caller's own thread may hold.
+            threading.Thread(target=gr_python.top_block_stop_unlocked, args=[members._impl]).start()
 
 
 def _counting(method: Callable[..., None], change: int) -> Callable[..., None]:

@@ -1,11 +1,13 @@
 """What the two MAC blocks share: a `Node` behind app, PHY, clock and statistics ports."""
 
 import secrets
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick
+from gnuradio.sale.runtime import lifetime
 from gnuradio.sale.runtime.batching import BatchingBlock
 from gnuradio.sale.runtime.drops import DropWatch
 from gnuradio.sale.runtime.identity import Identity
@@ -22,6 +24,8 @@ from sale_sim.formats.keys import read_key
 STATISTICS_FORMAT = 1
 # A radio's ticks are long now and then, after a stall.
 _LONG_TICKS_BEFORE_WARNING = 3
+# While nobody reads the statistics, they are made only for the warnings.
+_UNREAD_STATISTICS_EVERY_S = 1.0
 
 
 class MacBlock(BatchingBlock):
@@ -32,10 +36,13 @@ class MacBlock(BatchingBlock):
 
     def __init__(self, name: str, station: StationSettings, settings: MacSettings) -> None:
         super().__init__(name)
+        self.after_frame: Callable[[Node], None] | None = None
+        """Is shown the node whenever a frame has ended, at far less cost than its statistics."""
+        self._seed = secrets.randbits(63) if station.seed is None else station.seed
         self._node = Node.from_settings(
             station.address,
             settings,
-            seed=secrets.randbits(63) if station.seed is None else station.seed,
+            seed=self._seed,
             epoch=secrets.randbits(32) if station.epoch is None else station.epoch,
             key=read_key(settings.key_file),
         )
@@ -50,7 +57,7 @@ class MacBlock(BatchingBlock):
         self._queue_limit = settings.queue_limit
         self._start_map = settings.start_map
         self._keeps_map = settings.policy == "fixed"
-        self._has_begun = False
+        self._has_begun = self._has_halted = False
         self._drops = DropWatch(self.notices, station.address)
         self._next_slot = 0
         self._waiting_tick: Tick | None = None
@@ -58,6 +65,8 @@ class MacBlock(BatchingBlock):
         self._reported_duplicate: int | None = None
         self._long_ticks = 0
         self._health = Health()
+        self._report: FrameReport | None = None
+        self._next_warnings_s = 0.0
         self._condition: str = HEALTHY
         self.add_input("app_in", self._on_payload)
         self.add_input("phy_in", self._on_phy)
@@ -85,6 +94,8 @@ class MacBlock(BatchingBlock):
                 self._take_start_map()
             self._publish_statistics()
             self._plan(tick)
+            if self.after_frame:
+                self.after_frame(self._node)
 
     def keep_decision(self) -> None:
         """Go on with the decision in force, where no new one can be had."""
@@ -127,6 +138,17 @@ class MacBlock(BatchingBlock):
             self._publish_statistics()
 
     def _on_tick(self, tick: Tick) -> None:
+        if self._has_halted:
+            return
+        try:
+            self._take_tick(tick)
+        except Exception as error:
+            # The last decision of a policy that has failed must not go on filling slots.
+            self._has_halted = True
+            self.fail(error)
+            lifetime.stop_flowgraph_of(self)
+
+    def _take_tick(self, tick: Tick) -> None:
         if not self._has_begun:
             self._take_start_map()
         # A radio does not wait for a late decision: the old one stays in force.
@@ -134,12 +156,12 @@ class MacBlock(BatchingBlock):
         self._watch_tick_length(tick.count)
         self._next_slot = tick.first_slot + tick.count
         self._figures = tick.figures or self._figures
+        self._node.in_step = self._figures.get("sync") != "searching"
         self._node.sense(tick.listened, tick.idle)
         if self._node.frame_is_over:
             self._waiting_tick = tick
-            report = self._node.end_frame()
-            self._condition = self._health.update(report, self._statistics())
-            self.decide(report)
+            self._report = self._node.end_frame()
+            self.decide(self._report)
         else:
             self._plan(tick)
 
@@ -169,7 +191,13 @@ class MacBlock(BatchingBlock):
         return {"format": STATISTICS_FORMAT, **self._figures, **self._node.statistics(), **own}
 
     def _publish_statistics(self) -> None:
+        report, self._report = self._report, None
+        if not self.is_read("stats") and time.monotonic() < self._next_warnings_s:
+            return
+        self._next_warnings_s = time.monotonic() + _UNREAD_STATISTICS_EVERY_S
         statistics = self._statistics()
+        if report:
+            self._condition = statistics["condition"] = self._health.update(report, statistics)
         self._drops.update(statistics)
         if statistics["duplicate_id"] != self._reported_duplicate:
             self._reported_duplicate = statistics["duplicate_id"]

@@ -12,8 +12,12 @@ from numpy.typing import NDArray
 
 MAX_SEED = 2**63 - 1
 _SLOT_NUMBERS = 2**32
+# More would leave the processor's cache, and take fresh pages of memory for each step.
+_DRAWS_AT_ONCE = 15_000
 _SCALE = np.nextafter(2.0**64, 0)
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_SHIFT, _FIRST_FACTOR = np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_SHIFT, _SECOND_FACTOR = np.uint64(27), np.uint64(0x94D049BB133111EB)
 
 
 def stream_keys(purpose: str, seed: int, addresses: Iterable[int]) -> NDArray[np.uint64]:
@@ -31,10 +35,11 @@ def happens(
     """Whether each stream's event happens in each slot. The arrays broadcast."""
     # SplitMix64 (Steele, Lea and Flood), less its last step, which only stirs the low bits.
     mixed = keys + slots * _GOLDEN_GAMMA
-    mixed ^= mixed >> np.uint64(30)
-    mixed *= np.uint64(0xBF58476D1CE4E5B9)
-    mixed ^= mixed >> np.uint64(27)
-    mixed *= np.uint64(0x94D049BB133111EB)
+    shifted = mixed >> _FIRST_SHIFT
+    mixed ^= shifted
+    mixed *= _FIRST_FACTOR
+    mixed ^= np.right_shift(mixed, _SECOND_SHIFT, out=shifted)
+    mixed *= _SECOND_FACTOR
     return np.asarray(mixed < (chances * _SCALE).astype(np.uint64))
 
 
@@ -47,7 +52,12 @@ class SlotDraws:
     def sending(self, first_slot: int, count: int, maps: Iterable[float]) -> NDArray[np.bool_]:
         """A row for each node, given its MAP, and a column for each slot."""
         slots = np.arange(count, dtype=np.uint64) + np.uint64(first_slot)
-        return happens(self._keys, slots, np.fromiter(maps, float)[:, np.newaxis])
+        chances = np.fromiter(maps, float)[:, np.newaxis]
+        rows = max(_DRAWS_AT_ONCE // max(count, 1), 1)
+        if len(self._keys) <= rows:
+            return happens(self._keys, slots, chances)
+        parts = (slice(row, row + rows) for row in range(0, len(chances), rows))
+        return np.vstack([happens(self._keys[part], slots, chances[part]) for part in parts])
 
 
 def chosen_slots(

@@ -20,7 +20,8 @@ class Header(NamedTuple):
         """Degree (8 bits), MAP (16) and declaration (1), most significant first."""
         check_range("a header's degree", self.degree, 0, MAX_DEGREE_FIELD)
         check_range("a header's MAP", self.access_probability, 0, 1)
-        return self.degree << 17 | _map_field(self.access_probability) << 1 | self.declaring
+        steps = int(quantise(self.access_probability) * _MAP_STEPS)
+        return self.degree << 17 | steps << 1 | self.declaring
 
     @classmethod
     def from_bits(cls, bits: int) -> "Header":
@@ -29,9 +30,5 @@ class Header(NamedTuple):
 
 def quantise(access_probability: float) -> float:
     """The nearest MAP that a header can carry. Nodes use no other, so headers are exact."""
-    return _map_field(access_probability) / _MAP_STEPS
-
-
-def _map_field(access_probability: float) -> int:
-    field = round(access_probability * _MAP_STEPS)
-    return field if field < _MAP_STEPS else _MAP_STEPS - 1
+    steps = round(access_probability * _MAP_STEPS)
+    return (steps if steps < _MAP_STEPS else _MAP_STEPS - 1) / _MAP_STEPS

@@ -4,17 +4,20 @@ Every packet still goes through the channel, in its slot. With no payload there 
 gain from turning it into bytes and back, so each policy is handed the headers that got through.
 """
 
-from itertools import islice
+from collections.abc import Iterator
+from itertools import count, islice, repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sale_mac.draws import SlotDraws, chosen_slots
-from sale_mac.header import quantise
+from sale_mac.header import Header, quantise
 from sale_mac.policies.interface import Decision, FrameReport, Policy, slot_chooser
 from sale_sim.analysis import interference_matrix
-from sale_sim.engine.channel import Outcome
+from sale_sim.engine.link_counts import CollisionCounter, LinkCounts
 from sale_sim.engine.run import FrameResult
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.sinr_channel import open_channel
@@ -40,6 +43,7 @@ class HeaderNetwork:
         self._place_of = {address: place for place, address in enumerate(addresses)}
         self._world_links = self._links = world.links
         self._channel = open_channel(world, addresses, settings.frame_slots, settings.seed)
+        self._counter = CollisionCounter(self._links)
         self._draws = SlotDraws(settings.seed, addresses)
         self._policies: list[Policy | None] = [None] * len(addresses)
         self._decisions = [_ABSENT] * len(addresses)
@@ -49,13 +53,19 @@ class HeaderNetwork:
         world, slots = self._world, self._settings.frame_slots
         if world.links is not self._world_links:
             self._world_links, self._links = world.links, world.links.reordered(self._order)
+            self._counter = CollisionCounter(self._links)
         self._stop_and_start(turnover)
         first_slot = (world.frame - 1) * slots
-        outcome = self._channel.resolve(self._links, first_slot, self._sending(first_slot, slots))
-        world.received += self._links.by_sender(outcome.links)[self._places]
-        self._update_policies(outcome)
+        links, sending = self._links, self._sending(first_slot, slots)
+        if self._counter.applies:
+            counts = self._counter.count(sending)
+        else:
+            counts = LinkCounts.of(self._channel.resolve(links, first_slot, sending), links)
+        by_sender = np.bincount(links.matrix.indices, counts.packets * links.usable, len(sending))
+        world.received += by_sender.astype(np.intp)[self._places]
+        self._update_policies(counts)
         decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
-        return FrameResult(decisions, outcome.alone[self._places])
+        return FrameResult(decisions, counts.alone[self._places])
 
     def _sending(self, first_slot: int, slots: int) -> NDArray[np.bool_]:
         maps = [decision.access_probability for decision in self._decisions]
@@ -65,37 +75,36 @@ class HeaderNetwork:
                 sending[place] = chosen_slots(choose, first_slot, slots)
         return sending
 
-    def _update_policies(self, outcome: Outcome) -> None:
-        matrix, slots = self._links.matrix, self._settings.frame_slots
-        heard = np.full(matrix.nnz, self._settings.perfect_exchange)
-        heard[outcome.links] = True
-        heard_links = np.flatnonzero(heard)
-        counts = np.diff(np.searchsorted(heard_links, matrix.indptr))
-        # A copy, because the loop replaces each node's packet with the next frame's.
-        arrivals = map(self._packets.copy().__getitem__, memoryview(matrix.indices[heard_links]))
-        columns = zip(
-            self._policies,
-            self._decisions,
-            counts.tolist(),
-            outcome.sent.tolist(),
-            outcome.listened.tolist(),
-            outcome.idle.tolist(),
-            np.bincount(outcome.receivers, minlength=len(counts)).tolist(),
-            strict=True,
-        )
-        for place, (policy, old, count, sent, listened, idle, received) in enumerate(columns):
-            if policy:
-                headers = dict(islice(arrivals, count))
-                report = FrameReport(old, headers, sent, listened, idle, 0.0, received, slots)
-                if (new := policy.update(report)) != old:
-                    self._adopt(place, new)
+    def _hear(self, packets: NDArray[np.intp]) -> Iterator[dict[int, Header]]:
+        """Each node's headers, given how many packets came over each link."""
+        matrix = self._links.matrix
+        heard = np.flatnonzero((packets > 0) | self._settings.perfect_exchange)
+        # A copy, because each node's packet is replaced with the next frame's meanwhile.
+        arrivals = map(self._packets.copy().__getitem__, memoryview(matrix.indices[heard]))
+        counts = np.diff(np.searchsorted(heard, matrix.indptr)).tolist()
+        return map(dict, map(islice, repeat(arrivals), counts))
 
-    def _adopt(self, place: int, decision: Decision) -> None:
-        self._decisions[place] = decision
-        address, header = self._packets[place]
-        # Neighbours skip a header that is the very object that they already hold.
-        if (new_header := decision.header()) != header:
-            self._packets[place] = (address, new_header)
+    def _update_policies(self, counts: LinkCounts) -> None:
+        fields = zip(
+            self._decisions,
+            self._hear(counts.packets),
+            counts.sent.tolist(),
+            counts.listened.tolist(),
+            counts.idle.tolist(),
+            repeat(0.0),
+            _row_sums(self._links.matrix, counts.packets).tolist(),
+            repeat(self._settings.frame_slots),
+        )
+        # As `FrameReport(*each)`, but with no call of Python.
+        reports = map(tuple.__new__, repeat(FrameReport), fields)
+        packets = self._packets
+        for place, policy, report in zip(count(), self._policies, reports):
+            if policy and (decision := policy.update(report)) is not report.decision:
+                self._decisions[place] = decision
+                address, header = packets[place]
+                # Neighbours skip a header that is the very object that they already hold.
+                if (new_header := decision.header()) != header:
+                    packets[place] = (address, new_header)
 
     def _stop_and_start(self, turnover: Turnover) -> None:
         for address in turnover.stopped:
@@ -106,4 +115,11 @@ class HeaderNetwork:
             for address in sorted(turnover.started, key=self._place_of.__getitem__):
                 place = self._place_of[address]
                 self._policies[place] = self._loaded.make(address, settings)
-                self._adopt(place, Decision(quantise(settings.start_map)))
+                self._decisions[place] = first = Decision(quantise(settings.start_map))
+                self._packets[place] = (address, first.header())
+
+
+def _row_sums(matrix: sparse.csr_matrix, values: NDArray[Any]) -> NDArray[np.intp]:
+    """For each receiver, the sum of the values of its links."""
+    totals = np.concatenate(([0], np.cumsum(values)))
+    return np.diff(totals[matrix.indptr])

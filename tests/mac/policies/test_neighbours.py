@@ -14,9 +14,9 @@ def frames_until_forgotten(access_probability, every=1, **sensing):
     for number in range(40 * every + 1):
         heard = {} if number % every else {2: Header(3, access_probability, False)}
         frame(table, heard, **sensing)
-    assert list(table.neighbours) == [2]
+    assert list(table.headers) == [2]
     silent = 0
-    while table.neighbours:
+    while table.headers:
         frame(table, {}, **sensing)
         silent += 1
     return silent
@@ -25,12 +25,12 @@ def frames_until_forgotten(access_probability, every=1, **sensing):
 def test_a_source_counts_from_the_second_frame_in_which_it_is_heard():
     table, heard = NeighbourTable(), {2: Header(1, 0.25, False)}
     frame(table, heard)
-    assert table.maps == []
+    assert table.maps == ()
     frame(table, {})
     frame(table, heard)
-    assert table.maps == [0.25]
+    assert table.maps == (0.25,)
     frame(table, {})
-    assert table.maps == [0.25]
+    assert table.maps == (0.25,)
 
 
 @pytest.mark.parametrize("sensing", [{}, {"listened": 0, "idle": 0}])
@@ -54,5 +54,5 @@ def test_a_flood_of_sources_is_bounded_and_evicts_no_neighbour():
         flood = dict.fromkeys([0, *range(first, first + 500)], header)
         frame(table, flood)
         frame(table, flood if first > 10_000 else {0: header})
-        assert max(len(table.candidates), len(table.neighbours)) <= MAX_ENTRIES
-        assert 0 in table.neighbours
+        assert max(len(table.candidates), len(table.headers)) <= MAX_ENTRIES
+        assert 0 in table.headers

@@ -5,7 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sale_mac.draws import SlotDraws
+from sale_sim.engine.channel import CollisionChannel
 from sale_sim.engine.header_network import HeaderNetwork
+from sale_sim.engine.link_counts import CollisionCounter, LinkCounts
 from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.packet_network import PacketNetwork
 from sale_sim.engine.run import make_world, run
@@ -33,6 +35,25 @@ def test_a_node_hears_when_it_is_silent_and_one_neighbour_sends(users, edge_chan
         idle = sum(not senders[slot] for slot in listening)
         assert cues[node] == (20, 20, heard, len(listening), idle, [])
         assert alone[node] == sum(not senders[slot] for slot, _ in sent[node])
+
+
+@given(st.integers(1, 30), st.floats(0, 0.7), st.integers(1, 140), st.integers(0, 1000))
+def test_counting_many_slots_at_once_agrees_with_resolving_each(users, edge_chance, slots, seed):
+    graph = nx.gnp_random_graph(users, edge_chance, seed)
+    events = [f"1:oneway:{one},{other}" for one, other in list(graph.edges)[::3]]
+    world = make_world(graph, RunSettings(events=events))
+    world.advance()
+    sending = np.random.default_rng(seed).random((users, slots)) < 0.2
+    outcome = CollisionChannel(world.addresses, slots, seed).resolve(world.links, 0, sending)
+    counted = CollisionCounter(world.links).count(sending)
+    assert all(map(np.array_equal, counted, LinkCounts.of(outcome, world.links)))
+
+
+@pytest.mark.parametrize(("leaves", "applies"), [(255, True), (256, False)])
+def test_the_counter_steps_aside_where_a_byte_cannot_count_the_senders(leaves, applies):
+    world = make_world(nx.star_graph(leaves), RunSettings())
+    world.advance()
+    assert CollisionCounter(world.links).applies == applies
 
 
 def test_loss_is_per_link_and_a_lost_packet_still_fills_its_slot():

@@ -33,7 +33,7 @@ class Announcer:
 
     def _neighbours_are_loud(self) -> bool:
         # They take this node's degree to be their own, which misleads only those of a low one.
-        headers = [each.header for each in self._table.neighbours.values()]
+        headers = self._table.headers.values()
         misled = (
             each.access_probability
             for each in headers

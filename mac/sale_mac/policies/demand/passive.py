@@ -33,7 +33,7 @@ class Passive:
     def update(self, report: FrameReport) -> None:
         was_passive = report.decision.role is Role.PASSIVE
         self._sent_while_passive = self._sent_while_passive + report.sent if was_passive else 0
-        neighbours = self._table.neighbours
+        neighbours = self._table.headers
         if self._table.reshaped:
             self._last_marks = {a: d for a, d in self._last_marks.items() if a in neighbours}
             self._known_degrees = {a: d for a, d in self._known_degrees.items() if a in neighbours}
@@ -60,11 +60,11 @@ class Passive:
         return max(IDLE_LOAD / (max(degrees) + 1), _LEAST_LOAD / min(degrees))
 
     def _degree_of(self, address: int, report: FrameReport) -> float:
-        header = self._table.neighbours[address].header
+        header = self._table.headers[address]
         if not is_passive(header):
             # It gives the number of contenders that it hears, and may have many more neighbours.
             self._last_marks.pop(address, None)
-            guess = self._known_degrees.get(address, len(self._table.neighbours))
+            guess = self._known_degrees.get(address, len(self._table.headers))
             return max(header.degree, guess)
         degree = marked_degree(header)
         if address in report.heard:

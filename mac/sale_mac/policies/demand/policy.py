@@ -42,7 +42,7 @@ class SaleDemand(Sale):
         rim = radio_intensity(standing.own_map, standing.neighbour_maps)
         share = self._share(max(self._passive.highest_degree, standing.claimed_degree), standing)
         was_contending, self._contending = self._contending, self._contends(report, share)
-        degree = len(self._election.table.neighbours)
+        degree = len(self._election.table.headers)
         if standing.role is Role.DISCOVERING:
             self._contending = not self._is_among_passive_nodes()
             if self._contending:
@@ -63,13 +63,13 @@ class SaleDemand(Sale):
         own_map = report.decision.access_probability
         supply = min(share, max(own_map, MIN_MAP)) if self._contending else share
         hungry = self._appetite.update(report.demand, supply)
-        contenders = self._election.contender_table.headers()
+        contenders = list(self._election.contender_table.headers.values())
         return hungry or must_referee(contenders, report, self._contending)
 
     def _is_among_passive_nodes(self) -> bool:
         """Then a newcomer discovers passively, or its cautious MAP would hold every flow down."""
         election = self._election
-        contenders, everyone = election.contender_table.neighbours, election.table.neighbours
+        contenders, everyone = election.contender_table.headers, election.table.headers
         return 2 * len(contenders) < len(everyone) and not election.discovery.jam.degree
 
     def _share(self, degree: float, standing: Standing) -> float:

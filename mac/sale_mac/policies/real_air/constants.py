@@ -6,7 +6,9 @@ A *load* is a sum of MAPs. Senders whose load is L leave about exp(−L) of the 
 # Telling real air from a graph.
 
 REVIEW_FRAMES = 10
-"""Links are rated this often. While nothing is suspected, no other frame is looked at."""
+"""Links are rated this often. While nothing is suspected, frames are only counted in between."""
+DOUBTFUL_FACTOR = 1.1
+"""Counts that are off by more are examined frame by frame. Chance does that now and then."""
 MOST_LOG_ODDS_IN_A_FRAME = 2.5
 """So evidence takes six frames or more. A graph's newcomer is unknown for fewer."""
 CLEAR_SHARE, CROWDED_SHARE = 0.96, 0.8
@@ -66,6 +68,8 @@ STANDARD_ERRORS = 4
 
 # Links at the edge of range. They are counted in frames with a hearing.
 
+DOUBTFUL_SILENCE_FRAMES = 2
+"""A link is measured once it has been this long silent. That spares nearly all of a graph's."""
 FAIR_DELIVERY = 0.5
 """Links are measured against one that delivers this share, since a graph may lose 30%."""
 EDGE_QUALITY, STEADY_QUALITY = 0.4, 0.7

@@ -7,12 +7,10 @@ from sale_mac.policies.real_air import constants
 from sale_mac.policies.real_air.hidden import HiddenSenders, ceiling_for
 from sale_mac.policies.real_air.links import LinkQuality
 from sale_mac.policies.real_air.tally import Tally, masked_share, tally_of
-from sale_mac.policies.sale.election import Election, Margins, Standing
+from sale_mac.policies.sale.election import ON_A_GRAPH, Election, Margins, Standing
 from sale_mac.policies.sale.evidence import Evidence
 from sale_mac.policies.sale.policy import Sale
 from sale_mac.settings import SET_POINT
-
-_ON_A_GRAPH = Margins()
 
 
 class RealAirElection(Election):
@@ -32,21 +30,28 @@ class RealAirElection(Election):
         self._blurred_until = self._unsteady_until = 0
         self._weight = 1.0
         self._is_watching = False
+        self._listened = self._idle = self._received = 0
 
     def update(self, report: FrameReport) -> Standing:
-        discovery, hidden, masked = self.discovery, self._hidden, 0.0
-        discovery.free_share = hidden.free_share
+        table, discovery, masked = self.table, self.discovery, 0.0
         if report.sent + report.listened < report.slots:
-            masked, self._is_watching = masked_share(report, self.table), True
+            masked, self._is_watching = masked_share(report, table), True
             discovery.free_share *= 1 - min(masked, constants.MOST_MASKED_IN_A_JAM)
-        standing = super().update(report)
-        is_review = not self.table.frame % constants.REVIEW_FRAMES
-        if not (is_review or self._is_watching or discovery.jam.degree):
-            return standing
+        standing = Election.update(self, report)
+        is_review = not table.frame % constants.REVIEW_FRAMES
+        if not (self._is_watching or (discovery.active and discovery.jam.degree)):
+            # This is all that a run on a graph pays for.
+            self._listened += report.listened
+            self._idle += report.idle
+            self._received += report.received or 0
+            if not is_review or self._looks_like_a_graph():
+                return standing
 
+        hidden = self._hidden
         self._examine(report, min(masked, constants.MOST_MASKED), is_review)
-        is_unsteady = self.margins is not _ON_A_GRAPH
-        self._is_watching = is_unsteady or hidden.is_suspected or self._capture.log_odds > 0
+        discovery.free_share, is_unsteady = hidden.free_share, self.margins is not ON_A_GRAPH
+        is_suspected = hidden.is_suspected or self._capture.log_odds > 0
+        self._is_watching = is_suspected or is_unsteady or table.frame < self._unsteady_until
         if not (is_unsteady or hidden.present or hidden.trial.found):
             return standing
         ceiling = hidden.ceiling
@@ -54,6 +59,15 @@ class RealAirElection(Election):
             beside_lowest = constants.MOST_OVER_A_NEIGHBOUR * min(standing.neighbour_maps)
             ceiling = min(ceiling, max(beside_lowest, ceiling_for(constants.HEAVY_LOAD)))
         return standing._replace(busy_band=hidden.trial.found, ceiling=ceiling, weight=self._weight)
+
+    def _looks_like_a_graph(self) -> bool:
+        """A rough test of the frames that were not examined, which errs towards examining."""
+        listened, idle, received = self._listened, self._idle, self._received
+        self._listened = self._idle = self._received = 0
+        odds = sum([each / (1 - each) for each in self.table.maps])
+        is_clear = idle * constants.DOUBTFUL_FACTOR >= listened * self.table.idle_share
+        has_no_surplus = received <= idle * odds * constants.DOUBTFUL_FACTOR
+        return is_clear and has_no_surplus and not self._links.review()
 
     def _examine(self, report: FrameReport, masked: float, is_review: bool) -> None:
         table, hidden = self.table, self._hidden
@@ -69,7 +83,7 @@ class RealAirElection(Election):
         if is_review:
             self._weight = self._blurred_weight() if table.frame < self._blurred_until else 1.0
             is_unsteady = table.frame < self._unsteady_until
-            self.margins = self._wide_margins() if is_unsteady else _ON_A_GRAPH
+            self.margins = self._wide_margins() if is_unsteady else ON_A_GRAPH
 
     def _shows_capture(self, frame: Tally, idle: float) -> bool:
         """Whether more packets arrive, for each idle slot, than if every overlap were lost."""

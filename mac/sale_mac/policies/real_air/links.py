@@ -3,65 +3,68 @@
 import math
 
 from sale_mac.policies.real_air import constants
-from sale_mac.policies.sale.neighbours import Neighbour, NeighbourTable
+from sale_mac.policies.sale.neighbours import Hearing, NeighbourTable
 
 
 class _Link:
     """The frames in which a neighbour was heard, and those in which a fair link would have been."""
 
-    def __init__(self, neighbour: Neighbour) -> None:
+    def __init__(self, hearing: Hearing, its_map: float) -> None:
         self.heard = self.due = 0.0
-        self._marks = _marks(neighbour)
+        self.hearing, self._map = hearing, its_map
 
-    def update(self, neighbour: Neighbour) -> None:
+    def update(self, hearing: Hearing, its_map: float) -> None:
         """Count up to the last hearing. The source may have left, so no later silence counts."""
-        last_frame, frames_heard, idle_mark, last_map = self._marks
-        if not (frames := neighbour.last_frame - last_frame):
+        before, least_map = self.hearing, min(its_map, self._map)  # It may have jumped at any time.
+        if not (frames := hearing.last_frame - before.last_frame):
             return
-        self._marks = _marks(neighbour)
-        # The MAP may have jumped at any time between the two headers.
-        its_map = min(neighbour.header.access_probability, last_map)
-        alone = (neighbour.idle_mark - idle_mark) / frames * its_map / (1 - its_map)
+        self.hearing, self._map = hearing, its_map
+        alone = (hearing.idle_mark - before.idle_mark) / frames * least_map / (1 - least_map)
         due = frames * -math.expm1(-constants.FAIR_DELIVERY * alone)
         # One silence may be an absence, so it counts for no more than one review.
         self.due += min(due, constants.REVIEW_FRAMES)
-        self.heard += neighbour.frames_heard - frames_heard
+        self.heard += hearing.frames - before.frames
         if self.due > constants.MOST_DUE:
             self.heard, self.due = self.heard / 2, self.due / 2
 
 
-def _marks(neighbour: Neighbour) -> tuple[int, int, float, float]:
-    its_map = neighbour.header.access_probability
-    return neighbour.last_frame, neighbour.frames_heard, neighbour.idle_mark, its_map
-
-
 class LinkQuality:
-    """Measures each link against a fair one."""
+    """Measures links against a fair one, from the first review that finds them silent."""
 
     def __init__(self, table: NeighbourTable) -> None:
         self._table = table
-        self._links: dict[Neighbour, _Link] = {}
+        self._links: dict[int, _Link] = {}
 
     def review(self) -> bool:
         """Take in the frames since the last call. Returns whether any link comes and goes."""
-        known, self._links, found = self._links, {}, False
-        for neighbour in self._table.neighbours.values():
-            link = self._links[neighbour] = known.get(neighbour) or _Link(neighbour)
-            link.update(neighbour)
-            if link.heard < constants.EDGE_QUALITY * link.due and link.due > constants.ENOUGH_DUE:
-                found = True
+        table, known, self._links, found = self._table, self._links, {}, False
+        if not (known or table.silent):
+            return False
+        lately = table.frame - constants.DOUBTFUL_SILENCE_FRAMES
+        doubted = [address for address, each in table.silent.items() if each.last_frame <= lately]
+        for address in sorted(table.headers.keys() & [*known, *doubted]):
+            hearing, its_map = table.hearing(address), table.headers[address].access_probability
+            link = known.get(address)
+            if link is None or link.hearing.first_frame != hearing.first_frame:
+                link = _Link(hearing, its_map)
+            link.update(hearing, its_map)
+            self._links[address] = link
+            is_poor = link.heard < constants.EDGE_QUALITY * link.due
+            found |= is_poor and link.due > constants.ENOUGH_DUE
         return found
 
     def steady(self) -> set[int]:
         """The neighbours that are heard often enough to be followed."""
-        return {
-            neighbour.address
-            for neighbour, link in self._links.items()
-            if link.heard >= max(constants.ENOUGH_HEARD, constants.STEADY_QUALITY * link.due)
+        table, enough = self._table, constants.ENOUGH_HEARD
+        unsteady = {
+            address
+            for address, link in self._links.items()
+            if link.heard < max(enough, constants.STEADY_QUALITY * link.due)
         }
+        return {each for each in table.headers if table.hearing(each).frames >= enough} - unsteady
 
     def delivery(self) -> float:
         """About the share of the neighbours' packets that would arrive if each were sent alone."""
         # Squared, because a faint link is heard in more frames than its share of the packets.
         links = [min((each.heard + 1) / (each.due + 1), 1) ** 2 for each in self._links.values()]
-        return sum(links) / len(links) if links else 1.0
+        return 1 - (len(links) - sum(links)) / max(len(self._table.headers), 1)

@@ -47,8 +47,7 @@ def tally_of(report: FrameReport, table: NeighbourTable, masked: float) -> Tally
         return Tally(report.idle, idle_due, hearings=len(report.heard))
     # A sender is alone in q / (1 − q) slots for each idle one.
     odds, has_passive = 0.0, False
-    for neighbour in table.neighbours.values():
-        degree, its_map, _ = neighbour.header
+    for degree, its_map, _ in table.headers.values():
         odds, has_passive = odds + its_map / (1.0 - its_map), has_passive or not degree
     if has_passive:  # It sends more than its MAP at need, and those packets are decoded.
         beyond = max(report.received / (report.idle + 1) - odds, 0)
@@ -62,8 +61,8 @@ def masked_share(report: FrameReport, table: NeighbourTable) -> float:
     It takes a slot out of the count unless a burst shows through it. If all bursts do, the slots
     that are missing are idle ones.
     """
-    missing, due = report.slots - report.sent - report.listened, report.listened * table.idle_share
-    return missing * (1 - table.idle_share) / due if missing > 0 and due else 0.0
+    missing, share = report.slots - report.sent - report.listened, table.idle_share
+    return missing * (1 - share) / due if (due := report.listened * share) else 0.0
 
 
 def _load(seen: float, due: float) -> float:

@@ -24,32 +24,24 @@ class Controller:
         self._remainder = 0.0
 
     def update(self, standing: Standing, rim: float) -> Decision:
-        own_map, target = standing.own_map, standing.target_map
-        degree = len(standing.neighbour_maps)
-        rim *= standing.weight
+        role, parent, declaring, own_map, maps, target, claim, busy_band, ceiling, weight = standing
+        rim *= weight
         # Kept in every role, so that a new leader starts with no jump. Bounded, so that the
         # rebound from one absurd header is too.
         previous_error = self._error
         self._error = self.set_point - rim if rim < 2 * self.set_point else -self.set_point
         if target is None:
-            target = self._steer(own_map, degree, self._error, previous_error)
-        if target > standing.ceiling:
-            target = standing.ceiling
+            target = self._steer(own_map, len(maps), self._error, previous_error)
+        if target > ceiling:
+            target = ceiling
         if target != own_map:
-            if standing.role != Role.DISCOVERING:
+            if not own_map / 2 <= target <= own_map * 2 and role != Role.DISCOVERING:
                 # One wrong header is then worth a factor of two for a frame, and no more.
-                target = min(max(target, own_map / 2), own_map * 2)
-            target = quantise(min(max(target, MIN_MAP), MAX_MAP))
-        return Decision(
-            target,
-            degree,
-            standing.parent,
-            standing.declaring,
-            rim,
-            standing.role,
-            standing.claimed_degree,
-            standing.busy_band,
-        )
+                target = own_map / 2 if target < own_map else own_map * 2
+            target = (
+                MIN_MAP if target < MIN_MAP else MAX_MAP if target > MAX_MAP else quantise(target)
+            )
+        return Decision(target, len(maps), parent, declaring, rim, role, claim, busy_band)
 
     def _steer(self, own_map: float, degree: int, error: float, previous: float | None) -> float:
         if not degree:

@@ -1,7 +1,7 @@
 """How a node finds its neighbours without jamming them, at the start and after any jam."""
 
 from sale_mac.policies.interface import MAX_MAP, MIN_MAP, FrameReport
-from sale_mac.policies.sale.jam import JamWatch
+from sale_mac.policies.sale.jam import HEALTHY_IDLE_SHARE, JamWatch
 from sale_mac.policies.sale.neighbours import NeighbourTable
 
 _MIN_FRAMES = 10
@@ -25,12 +25,16 @@ class Discovery:
         self.access_probability = 0.0
         self.free_share = 1.0
         """The share of slots left by signals that no back-off would remove. On a graph, all."""
+        self._is_calm = False
         self._frames = 0
         self._least_map = 0.0
 
     def update(self, report: FrameReport) -> bool:
         """Whether the next frame is one of discovery, with this object's claim and MAP."""
+        if self._is_calm and report.idle >= report.listened * HEALTHY_IDLE_SHARE:
+            return False
         jammed = self.jam.update(report, self._table.idle_share * self.free_share)
+        self._is_calm = not (self.active or jammed or self.jam.evidence.log_odds)
         if not (self.active or jammed):
             return False
         self._frames = 0 if jammed else self._frames + 1
@@ -48,15 +52,15 @@ class Discovery:
     def _is_complete(self) -> bool:
         # The share of sources heard just once estimates the share not heard at all.
         table = self._table
-        few_unheard = len(table.candidates) <= _MAX_CANDIDATE_SHARE * len(table.neighbours)
+        few_unheard = len(table.candidates) <= _MAX_CANDIDATE_SHARE * len(table.headers)
         return self._frames >= (_MIN_FRAMES if few_unheard else _MAX_FRAMES)
 
     def _choose_map(self, report: FrameReport) -> None:
-        neighbours = self._table.neighbours
-        self.claimed_degree = max(len(neighbours) + len(self._table.candidates), self.jam.degree)
-        degrees = [each.header.degree for each in neighbours.values()]
+        headers = self._table.headers.values()
+        self.claimed_degree = max(len(headers) + len(self._table.candidates), self.jam.degree)
+        highest_degree = max(self.claimed_degree, max(headers).degree if headers else 0)
         # If all stay under 1 / (highest degree around + 1), no RIM is above 2.
-        ceiling = min(_HEADROOM / (max([self.claimed_degree, *degrees]) + 1), MAX_MAP)
+        ceiling = min(_HEADROOM / (highest_degree + 1), MAX_MAP)
         roomy = 2 * report.idle >= report.listened * self.free_share
         grown = report.decision.access_probability * (_GROWTH_PER_FRAME if roomy else 1.0)
         self.access_probability = max(min(max(grown, self._least_map), ceiling), MIN_MAP)

@@ -6,7 +6,7 @@ from sale_mac.policies.interface import MIN_MAP, FrameReport
 from sale_mac.policies.sale.evidence import Evidence, idle_log_odds
 
 # SALE leaves about 1/e of the slots idle. A jam leaves a quarter of what it should, or less.
-_HEALTHY_IDLE_SHARE = 0.25
+HEALTHY_IDLE_SHARE = 0.25
 _JAM_FACTOR = 4
 # Neighbours need time to hear a claim, and to follow it down.
 _PACKETS_BETWEEN_BACK_OFFS = 16
@@ -22,17 +22,14 @@ class JamWatch:
     def __init__(self) -> None:
         self.degree = 0
         """The degree to claim while the node is backed off, and otherwise 0."""
-        self._evidence = Evidence()
+        self.evidence = Evidence()
         self._sent = 0
 
     def update(self, report: FrameReport, idle_share: float) -> bool:
         """Whether this frame completes the evidence of a jam, where `idle_share` would be usual."""
         self._sent += report.sent
-        healthy = report.listened * _HEALTHY_IDLE_SHARE
-        if report.idle >= healthy and not self._evidence.log_odds:
-            return False
-        usual = min(report.listened * idle_share, healthy)
-        if not self._evidence.add(idle_log_odds(report.idle, usual, usual / _JAM_FACTOR)):
+        usual = report.listened * min(idle_share, HEALTHY_IDLE_SHARE)
+        if not self.evidence.add(idle_log_odds(report.idle, usual, usual / _JAM_FACTOR)):
             return False
         if not self.degree or self._sent >= _PACKETS_BETWEEN_BACK_OFFS:
             senders_per_slot = max(2.0, math.log((report.listened + 1) / (report.idle + 1)))

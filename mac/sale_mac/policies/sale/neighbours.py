@@ -1,6 +1,8 @@
 """Who a node's neighbours are, as far as it can tell from what it heard."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from sale_mac.header import Header
 from sale_mac.policies.interface import MIN_MAP, FrameReport
@@ -14,17 +16,15 @@ _MISSED_GAPS = 8
 _MISSED_GAPS_AT_ANY_MAP = 30
 
 
-class Neighbour:
-    """A source's last header, and how regularly it is heard."""
+class Hearing(NamedTuple):
+    """How a source has been heard."""
 
-    __slots__ = ("address", "first_frame", "frames_heard", "header", "idle_mark", "last_frame")
-
-    def __init__(self, address: int, header: Header, frame: int, idle_mark: float) -> None:
-        self.address = address
-        self.header = header
-        self.first_frame = self.last_frame = frame
-        self.frames_heard = 1
-        self.idle_mark = idle_mark
+    first_frame: int
+    last_frame: int
+    frames: int
+    """In how many of the frames from the first to the last."""
+    idle_mark: float
+    """All the idle slots that the node had seen by the end of the last."""
 
 
 class NeighbourTable:
@@ -36,12 +36,13 @@ class NeighbourTable:
     """
 
     def __init__(self) -> None:
-        self.neighbours: dict[int, Neighbour] = {}
-        self.candidates: dict[int, Neighbour] = {}
-        self.maps: Sequence[float] = []
-        """The neighbours' MAPs. It is a new list whenever a header has changed."""
-        self.idle_share = 1.0
-        """The chance that none of the neighbours sends in a slot."""
+        self.headers: dict[int, Header] = {}
+        """Of the neighbours."""
+        self.maps: Sequence[float] = ()
+        """The neighbours' MAPs. It stays the same object while no header changes."""
+        self.silent: dict[int, Hearing] = {}
+        """The neighbours that were not heard in the last frame."""
+        self.candidates: dict[int, tuple[Hearing, Header]] = {}
         self.frame = 0
         self.reshaped = False
         """In the last frame a neighbour came, went or changed its degree."""
@@ -50,84 +51,101 @@ class NeighbourTable:
         self.met_frame = 0
         """The last frame in which a source was heard that was no neighbour."""
         self._idle_slots = 0.0
-        self._expiry_frame = 0
+        self._degrees: Sequence[int] = ()
+        self._declarations: Sequence[bool] = ()
+        self._histories: dict[int, tuple[int, int]] = {}
+        """For each neighbour, its first frame, and how many it has since missed."""
+
+    @property
+    def idle_share(self) -> float:
+        """The chance that none of the neighbours sends in a slot."""
+        return math.prod([1.0 - each for each in self.maps])
+
+    def hearing(self, address: int) -> Hearing:
+        """Of a neighbour."""
+        if address in self.silent:
+            return self.silent[address]
+        first_frame, missed = self._histories[address]
+        return Hearing(
+            first_frame, self.frame, self.frame - first_frame + 1 - missed, self._idle_slots
+        )
 
     def update(self, report: FrameReport) -> None:
-        frame = self.frame = self.frame + 1
-        idle = report.idle if report.listened else self._modelled_idle_slots(report)
-        idle_mark = self._idle_slots = self._idle_slots + idle
+        heard, headers, newcomers = report.heard, self.headers, []
         self.reshaped = self.redeclared = changed = False
-        neighbours, newcomers = self.neighbours, []
-        for address, header in report.heard.items():
-            known = neighbours.get(address)
-            if known is None:
-                newcomers.append(address)
-                continue
-            known.last_frame = frame
-            known.frames_heard += 1
-            known.idle_mark = idle_mark
-            if header is not known.header and header.access_probability >= MIN_MAP:
-                previous, known.header = known.header, header
-                changed = True
-                if header.degree != previous.degree:
-                    self.reshaped = True
-                if header.declaring != previous.declaring:
-                    self.redeclared = True
-        if frame >= self._expiry_frame:
-            self._forget_the_silent(report.decision.access_probability)
+        if heard != headers or self.silent:
+            for address, header in heard.items():
+                known = headers.get(address)
+                if known is None:
+                    newcomers.append(address)
+                elif header is not known and header.access_probability >= MIN_MAP:
+                    headers[address], changed = header, True
+            if self.silent or len(heard) - len(newcomers) < len(headers):
+                self._note_silences(heard)
+        self.frame += 1
+        self._idle_slots += report.idle if report.listened else self._modelled_idle_slots(report)
+        if self.silent or self.candidates:
+            self._forget_the_gone(report.decision.access_probability)
         if newcomers:
             # Sums of floats depend on their order, so the order of arrival must not show.
             for address in sorted(newcomers):
-                self._meet(address, report.heard[address])
+                self._meet(address, heard[address])
         if changed or self.reshaped:
-            self._sum_up()
+            self._compare_headers()
 
-    def _sum_up(self) -> None:
-        maps, idle_share = [], 1.0
-        for known in self.neighbours.values():
-            maps.append(its_map := known.header.access_probability)
-            idle_share *= 1.0 - its_map
-        self.maps, self.idle_share = maps, idle_share
+    def _compare_headers(self) -> None:
+        degrees, maps, declarations = zip(*self.headers.values()) if self.headers else ((), (), ())  # noqa: B905
+        self.reshaped |= degrees != self._degrees
+        self.redeclared = declarations != self._declarations
+        if self.reshaped or self.redeclared or maps != self.maps:
+            self._degrees, self.maps, self._declarations = degrees, maps, declarations
 
     def _modelled_idle_slots(self, report: FrameReport) -> float:
         own_map = max(report.decision.access_probability, MIN_MAP)
         return report.sent * (1.0 - own_map) / own_map * self.idle_share
 
+    def _note_silences(self, heard: Mapping[int, Header]) -> None:
+        """Only the silent are booked, so that a frame in which all are heard costs nothing."""
+        silent = self.silent
+        for address in self.headers:
+            if address not in heard:
+                silent[address] = self.hearing(address)
+            elif address in silent:
+                first_frame, _, frames, _ = silent.pop(address)
+                self._histories[address] = first_frame, self.frame - first_frame + 1 - frames
+
     def _meet(self, address: int, header: Header) -> None:
-        self.met_frame = self.frame
+        self.met_frame = frame = self.frame
         if header.access_probability < MIN_MAP:
             return
-        entry = Neighbour(address, header, self.frame, self._idle_slots)
-        candidate = self.candidates.pop(address, None)
-        if candidate is None:
+        if address not in self.candidates:
             if len(self.candidates) >= MAX_ENTRIES:
                 del self.candidates[next(iter(self.candidates))]
-            self.candidates[address] = entry
-        elif len(self.neighbours) < MAX_ENTRIES:
-            entry.first_frame, entry.frames_heard = candidate.first_frame, 2
-            self.neighbours[address] = entry
-            self.reshaped = True
+            self.candidates[address] = Hearing(frame, frame, 1, self._idle_slots), header
+            return
+        first_frame = self.candidates.pop(address)[0].first_frame
+        if len(self.headers) < MAX_ENTRIES:
+            self.headers[address], self.reshaped = header, True
+            self._histories[address] = first_frame, frame - first_frame - 1
 
-    def _forget_the_silent(self, own_map: float) -> None:
-        degree, oldest, lately = len(self.neighbours), self.frame, self.frame - _MISSED_GAPS
-        # A candidate's word for its own MAP does not buy it a longer stay.
-        for entries, least_map in ((self.neighbours, MIN_MAP), (self.candidates, own_map)):
-            for entry in list(entries.values()):
-                if entry.last_frame < lately and self._is_gone(entry, least_map):
-                    del entries[entry.address]
-                elif entry.last_frame < oldest:
-                    oldest = entry.last_frame
-        self.reshaped |= len(self.neighbours) < degree
-        # A usual gap is a frame or more, so nobody can have gone before then.
-        self._expiry_frame = oldest + _MISSED_GAPS + 1
+    def _forget_the_gone(self, own_map: float) -> None:
+        lately = self.frame - _MISSED_GAPS  # A usual gap is a frame or more.
+        for address, hearing in list(self.silent.items()):
+            if hearing.last_frame < lately and self._is_gone(hearing, self.headers[address], 0.0):
+                del self.headers[address], self.silent[address], self._histories[address]
+                self.reshaped = True
+        for address, (hearing, header) in list(self.candidates.items()):
+            # A candidate's word for its own MAP does not buy it a longer stay.
+            if hearing.last_frame < lately and self._is_gone(hearing, header, own_map):
+                del self.candidates[address]
 
-    def _is_gone(self, entry: Neighbour, least_map: float) -> bool:
+    def _is_gone(self, hearing: Hearing, header: Header, least_map: float) -> bool:
         """Whether a silence is too long both for the source's MAP and for this link's habits."""
-        usual_gap = (entry.last_frame - entry.first_frame + 2) / entry.frames_heard
-        missed_gaps = (self.frame - entry.last_frame) / usual_gap
+        usual_gap = (hearing.last_frame - hearing.first_frame + 2) / hearing.frames
+        missed_gaps = (self.frame - hearing.last_frame) / usual_gap
         if missed_gaps <= _MISSED_GAPS:
             return False
         # A source sends alone q / (1 − q) times for each idle slot. A jam stops this clock.
-        its_map = max(entry.header.access_probability, least_map)
-        missed_packets = (self._idle_slots - entry.idle_mark) * its_map / (1.0 - its_map)
+        its_map = max(header.access_probability, least_map)
+        missed_packets = (self._idle_slots - hearing.idle_mark) * its_map / (1.0 - its_map)
         return missed_packets > _MISSED_PACKETS or missed_gaps > _MISSED_GAPS_AT_ANY_MAP

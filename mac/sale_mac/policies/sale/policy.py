@@ -3,7 +3,7 @@
 from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.policies.paper import radio_intensity
 from sale_mac.policies.sale.controller import Controller
-from sale_mac.policies.sale.election import Election
+from sale_mac.policies.sale.election import Election, Standing
 from sale_mac.settings import PolicySettings
 
 
@@ -15,12 +15,18 @@ class Sale:
     def __init__(self, address: int, settings: PolicySettings) -> None:
         self._election = self._election_kind(address, settings.set_point)
         self._controller = Controller(settings.set_point, settings.gain_scale)
+        self._standing: Standing | None = None
+        self._decision = Decision(settings.start_map)
 
     def retune(self, settings: PolicySettings) -> None:
         self._election.set_point = self._controller.set_point = settings.set_point
         self._controller.gain_scale = settings.gain_scale
+        self._standing = None
 
     def update(self, report: FrameReport) -> Decision:
         standing = self._election.update(report)
-        rim = radio_intensity(standing.own_map, standing.neighbour_maps)
-        return self._controller.update(standing, rim)
+        # A follower's decision depends on its standing alone, and that seldom changes.
+        if standing is not self._standing or standing.parent is None:
+            rim = radio_intensity(standing.own_map, standing.neighbour_maps)
+            self._standing, self._decision = standing, self._controller.update(standing, rim)
+        return self._decision

@@ -51,7 +51,8 @@ class Decision(NamedTuple):
         degree = 0 if self.role is Role.PASSIVE else self.claimed_degree or self.degree
         if degree > MAX_DEGREE_FIELD:
             degree = MAX_DEGREE_FIELD
-        return Header(degree, self.access_probability, self.declaring)
+        # As `Header(...)`, in half of the time. A simulator calls this for most nodes and frames.
+        return tuple.__new__(Header, (degree, self.access_probability, self.declaring))
 
 
 class FrameReport(NamedTuple):

@@ -64,7 +64,7 @@ class HeaderNetwork:
         by_sender = np.bincount(links.matrix.indices, counts.packets * links.usable, len(sending))
         world.received += by_sender.astype(np.intp)[self._places]
         self._update_policies(counts)
-        decisions = [self._decisions[place] for place in self._places[world.present].tolist()]
+        decisions = list(map(self._decisions.__getitem__, self._places[world.present].tolist()))
         return FrameResult(decisions, counts.alone[self._places])
 
     def _sending(self, first_slot: int, slots: int) -> NDArray[np.bool_]:

@@ -50,8 +50,8 @@ class CollisionCounter:
         senders = (self._matrix @ padded.view(np.uint64)).view(np.uint8)
         sends, clear, quiet = map(_as_bits, (padded, (senders == 1) & ~padded, senders == 0))
         heard = sends.take(self._matrix.indices, axis=0) & clear.repeat(self._degrees, axis=0)
-        sent, alone = _count_bits(sends), _count_bits(sends & quiet)
-        idle = _count_bits(quiet) - alone - (padded.shape[1] - slots)
+        sent, alone, unheard = _count_bits(np.vstack([sends, sends & quiet, quiet])).reshape(3, -1)
+        idle = unheard - alone - (padded.shape[1] - slots)
         return LinkCounts(_count_bits(heard), sent, slots - sent, idle, alone)
 
 

@@ -25,6 +25,7 @@ from sale_sim.user_policies import load_policy
 
 SUMMARY_FORMAT = 1
 _COLLECT_EVERY_FRAMES = 100
+_KEPT_BYTES = 8 << 20
 
 Summary = dict[str, Any]
 Observer = Callable[[Snapshot], None]
@@ -56,6 +57,9 @@ def run(
 ) -> Summary:
     alone, carried = SecondHalf(world, settings), LinkThroughput(world, settings)
     chooses_slots = load_policy(settings.policy).chooses_slots
+    # Once glibc has freed a block this large, it keeps that much for reuse. Otherwise it gives each
+    # frame's arrays back to the system, and every page has to be fetched again.
+    np.empty(_KEPT_BYTES, dtype=np.uint8)
     with closing(Settling(world, settings)) as settling, _collector_paused():
         while True:
             result = network.run_frame(world.advance())

@@ -184,6 +184,9 @@ class Election:
     def _would_overload(self, superior: int, report: FrameReport) -> bool:
         """Leadership validation: whether the superior's MAP keeps this node's RIM too high."""
         load = report.decision.rim / self.set_point
+        if load <= 1 and not self._declaring:
+            self._frames_over_set_point = self._overloaded_frames = 0
+            return False
         own_map = report.decision.access_probability
         offered_map = self.contenders.headers[superior].access_probability
         if self._declaring and self._parent is None:

@@ -17,7 +17,7 @@ from sale_cli.output.printing import print_table
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "0f97a93"
 SOURCE_FOLDERS = ("mac", "sim_backend", "gr-sale/python", "gr-sale/apps")
-REPEATS = 7
+REPEATS = 11
 USERS, FRAMES, FRAME_SLOTS = 1000, 100, 100
 LOOPBACK_FRAMES = 600
 

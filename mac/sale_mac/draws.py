@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 MAX_SEED = 2**63 - 1
 _SLOT_NUMBERS = 2**32
 # More would leave the processor's cache, and take fresh pages of memory for each step.
-_DRAWS_AT_ONCE = 15_000
+_DRAWS_AT_ONCE = 30_000
 _SCALE = np.nextafter(2.0**64, 0)
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_SHIFT, _FIRST_FACTOR = np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)

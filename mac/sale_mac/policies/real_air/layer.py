@@ -34,16 +34,17 @@ class RealAirElection(Election):
 
     def update(self, report: FrameReport) -> Standing:
         table, discovery, masked = self.table, self.discovery, 0.0
-        if report.sent + report.listened < report.slots:
+        _, _, sent, listened, idle, _, received, slots = report
+        if sent + listened < slots:
             masked, self._is_watching = masked_share(report, table), True
             discovery.free_share *= 1 - min(masked, constants.MOST_MASKED_IN_A_JAM)
         standing = Election.update(self, report)
         is_review = not table.frame % constants.REVIEW_FRAMES
         if not (self._is_watching or (discovery.active and discovery.jam.degree)):
             # This is all that a run on a graph pays for.
-            self._listened += report.listened
-            self._idle += report.idle
-            self._received += report.received or 0
+            self._listened += listened
+            self._idle += idle
+            self._received += received or 0
             if not is_review or self._looks_like_a_graph():
                 return standing
 

@@ -25,16 +25,16 @@ class Discovery:
         self.access_probability = 0.0
         self.free_share = 1.0
         """The share of slots left by signals that no back-off would remove. On a graph, all."""
-        self._is_calm = False
+        self._may_be_jammed = False
         self._frames = 0
         self._least_map = 0.0
 
     def update(self, report: FrameReport) -> bool:
         """Whether the next frame is one of discovery, with this object's claim and MAP."""
-        if self._is_calm and report.idle >= report.listened * HEALTHY_IDLE_SHARE:
-            return False
-        jammed = self.jam.update(report, self._table.idle_share * self.free_share)
-        self._is_calm = not (self.active or jammed or self.jam.evidence.log_odds)
+        jam, jammed = self.jam, False
+        if self._may_be_jammed or report.idle < report.listened * HEALTHY_IDLE_SHARE:
+            jammed = jam.update(report, self._table.idle_share * self.free_share)
+            self._may_be_jammed = bool(jam.degree or jam.evidence.log_odds)
         if not (self.active or jammed):
             return False
         self._frames = 0 if jammed else self._frames + 1
@@ -42,7 +42,7 @@ class Discovery:
         if self.active:
             self._choose_map(report)
         else:
-            self.jam.degree = 0
+            jam.degree = 0
         return self.active
 
     def undo_back_off(self, map_before: float) -> None:

@@ -95,10 +95,12 @@ class NeighbourTable:
 
     def _compare_headers(self) -> None:
         degrees, maps, declarations = zip(*self.headers.values()) if self.headers else ((), (), ())  # noqa: B905
-        self.reshaped |= degrees != self._degrees
-        self.redeclared = declarations != self._declarations
+        if degrees != self._degrees:
+            self._degrees, self.reshaped = degrees, True
+        if declarations != self._declarations:
+            self._declarations, self.redeclared = declarations, True
         if self.reshaped or self.redeclared or maps != self.maps:
-            self._degrees, self.maps, self._declarations = degrees, maps, declarations
+            self.maps = maps
 
     def _modelled_idle_slots(self, report: FrameReport) -> float:
         own_map = max(report.decision.access_probability, MIN_MAP)

@@ -1,5 +1,6 @@
 """A user's policy is found by each kind of name, and its faults are placed."""
 
+import pickle
 import re
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 
 from sale_mac.errors import InputError, SaleError
 from sale_sim import simulate
+from sale_sim.user_policies import load_policy
 from tests.support.own_policies import Restless
 from tests.support.policy_names import own
 
@@ -76,6 +78,13 @@ def test_a_file_may_have_a_modules_name_import_its_neighbours_and_be_edited(fold
     update = "import random, lab_constants; return Decision(random.choice([lab_constants.HALF]))"
     (lab / "random.py").write_text(source(update=update))
     assert maps("lab/random.py:Mine") == [0.5, 0.5]
+
+
+def test_a_name_that_is_sent_to_a_worker_takes_its_file_along(folder):
+    (folder / "mine.py").write_text(source())
+    sent = pickle.dumps(load_policy("mine.py:Mine").name)
+    (folder / "mine.py").unlink()
+    assert maps(pickle.loads(sent)) == [0.25, 0.25]
 
 
 def test_a_module_is_found_in_the_working_folder(folder):

@@ -10,6 +10,7 @@ import threading
 from typing import Any
 
 from gnuradio.sale.node.flowgraph import NodeFlowgraph
+from gnuradio.sale.node.scheduling import patient_threads
 from gnuradio.sale.node.settings import NodeSettings
 
 from sale_mac.errors import SaleError
@@ -39,7 +40,8 @@ def run_node(address: int, supervisor: socket.socket, options: dict[str, Any]) -
 
     flowgraph.mac.after_frame = report
     threading.Thread(target=outlive_supervisor, daemon=True).start()
-    flowgraph.run_until_done()
+    with patient_threads():  # In lock step, no thread has a deadline.
+        flowgraph.run_until_done()
 
 
 def main() -> None:

@@ -59,6 +59,8 @@ PACKETS_TO_FOLLOW, FRAMES_TO_FOLLOW = 8, 3
 """Neighbours need so many to hear that a node has given way, and to follow it down."""
 TRIAL_FRAMES = 45
 """By then the ceilings of our other nodes have answered too."""
+SURE_LOAD = 0.4
+"""Chance can pass for a lighter load, which an interferer's coming would then seem to move."""
 SIGNS_OF_LIFE = 4
 """With fewer idle slots or hearings, an interferer cannot be told from a deep jam."""
 RELIEF = 2

@@ -54,7 +54,7 @@ class HiddenSenders:
         recent = self._recent = self._recent.plus(frame, constants.KEPT_PER_FRAME)
         self.present = self.present or self._is_crowded(frame, degree)
         trial = self.trial
-        trial.update(report, frame, self.present)
+        trial.update(report, frame, self.present or self._evidence.log_odds > 0)
         if self.present and not trial.found:
             self._give_way(max(report.decision.access_probability, MIN_MAP), recent, degree)
         else:
@@ -81,6 +81,7 @@ class HiddenSenders:
         # Free slots show that the senders have gone, unless the ceiling is why they are free.
         binds = wanted <= min(own_map, MAX_MAP * constants.CROWDED_SHARE)
         self.present = binds or recent.free_share <= constants.CLEAR_SHARE
+        self._evidence.log_odds = 0.0
 
 
 def _counted_load(recent: Tally, degree: int) -> float:

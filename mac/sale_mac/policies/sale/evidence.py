@@ -19,7 +19,7 @@ class Evidence:
         self._most_in_a_frame = most_in_a_frame
 
     def add(self, log_odds: float) -> bool:
-        """Whether this frame completes the evidence. The next one then starts afresh."""
+        """Whether the evidence is now conclusive."""
         total = self.log_odds + min(log_odds, self._most_in_a_frame)
-        self.log_odds = total if 0 < total < _CONCLUSIVE_LOG_ODDS else 0.0
+        self.log_odds = min(max(total, 0.0), _CONCLUSIVE_LOG_ODDS)
         return total >= _CONCLUSIVE_LOG_ODDS

@@ -31,6 +31,7 @@ class JamWatch:
         usual = report.listened * min(idle_share, HEALTHY_IDLE_SHARE)
         if not self.evidence.add(idle_log_odds(report.idle, usual, usual / _JAM_FACTOR)):
             return False
+        self.evidence.log_odds = 0.0
         if not self.degree or self._sent >= _PACKETS_BETWEEN_BACK_OFFS:
             senders_per_slot = max(2.0, math.log((report.listened + 1) / (report.idle + 1)))
             own_map = max(report.decision.access_probability, MIN_MAP)

@@ -94,6 +94,4 @@ def test_on_a_graph_the_layer_changes_nothing(loss):
 
 
 def test_a_heavy_crowd_that_settles_at_once_is_not_taken_for_an_interferer():
-    _, maps, _ = sites.run_sale(sites.pairs(9, within_db=21, between_db=7), 300, seed=35)
-    means = maps.mean(axis=0)
-    assert means.max() < 2 * means.min()
+    assert share_of_best(sites.pairs(9, within_db=21, between_db=7), 300, seed=35) > 0.9

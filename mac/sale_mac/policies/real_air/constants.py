@@ -45,7 +45,7 @@ SETTLING_FRAMES, LEAST_PACE = 5, 0.03
 """The ceiling first goes a fifth of the way in a frame, and in the end averages over 30 frames."""
 CEILING_STEP = 1.06
 """It moves by no less, so that the MAPs can rest."""
-MOST_OVER_A_NEIGHBOUR = 2.5
+MOST_OVER_A_NEIGHBOUR = 2.0
 """Hidden senders that have given way are hard to sense, but a neighbour's low MAP tells of them."""
 HEAVY_LOAD = 1.0
 """A lighter load barely moves as a faint crowd gives way, so it is never taken for an interferer.
@@ -59,6 +59,8 @@ PACKETS_TO_FOLLOW, FRAMES_TO_FOLLOW = 8, 3
 """Neighbours need so many to hear that a node has given way, and to follow it down."""
 TRIAL_FRAMES = 45
 """By then the ceilings of our other nodes have answered too."""
+MOST_MASKED_IN_A_TRIAL = 0.25
+"""Where more idle slots may be masked, a faint crowd seems both heavy and still."""
 SURE_LOAD = 0.4
 """Chance can pass for a lighter load, which an interferer's coming would then seem to move."""
 SIGNS_OF_LIFE = 4

@@ -48,13 +48,13 @@ class HiddenSenders:
         """The share of the neighbours' bursts that are strong enough to show through another."""
         return min(constants.SHOWING_FOR_ARRIVING * math.exp(-self._recent.harm), 1.0)
 
-    def update(self, report: FrameReport, frame: Tally, degree: int) -> None:
+    def update(self, report: FrameReport, frame: Tally, degree: int, masked: float) -> None:
         if not self.is_suspected:
             self._recent, self.trial.is_ours = Tally(), False
         recent = self._recent = self._recent.plus(frame, constants.KEPT_PER_FRAME)
         self.present = self.present or self._is_crowded(frame, degree)
-        trial = self.trial
-        trial.update(report, frame, self.present or self._evidence.log_odds > 0)
+        trial, is_there = self.trial, self.present or self._evidence.log_odds > 0
+        trial.update(report, frame, is_there and masked <= constants.MOST_MASKED_IN_A_TRIAL)
         if self.present and not trial.found:
             self._give_way(max(report.decision.access_probability, MIN_MAP), recent, degree)
         else:

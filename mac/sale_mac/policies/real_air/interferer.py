@@ -30,7 +30,7 @@ class InterfererTrial:
         self._is_due = self._has_stayed = False
 
     def update(self, report: FrameReport, frame: Tally, hidden: bool) -> None:
-        """`hidden` says that a hidden load is known or suspected."""
+        """`hidden` says that a hidden load is known or suspected, and can be measured."""
         claim = self._discovery.jam.degree
         backed_off, self._claim = claim > self._claim, claim
         # A node has just taken its room back, so a change now is the answer of others like it.

@@ -73,7 +73,7 @@ class RealAirElection(Election):
     def _examine(self, report: FrameReport, masked: float, is_review: bool) -> None:
         table, hidden = self.table, self._hidden
         frame = tally_of(report, table, masked * hidden.showing if masked else 0.0)
-        hidden.update(report, frame, len(table.maps))
+        hidden.update(report, frame, len(table.maps), masked)
         quiet_slots = report.listened * table.idle_share * (1 - masked) if masked else math.inf
         captures = self._shows_capture(frame, min(frame.idle, quiet_slots))
         has_edge_link = is_review and self._links.review()

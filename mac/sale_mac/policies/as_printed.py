@@ -2,7 +2,7 @@
 
 from sale_mac.header import MAX_DEGREE_FIELD, Header, quantise
 from sale_mac.policies.interface import Decision, FrameReport, Role
-from sale_mac.policies.paper import pi_step, radio_intensity
+from sale_mac.policies.paper import pi_step, radio_intensity, seniority
 from sale_mac.policies.sale.neighbours import MAX_ENTRIES
 from sale_mac.settings import PolicySettings
 
@@ -55,7 +55,7 @@ class SaleAsPrinted:
     def _elect(self) -> int | None:
         degrees = {address: header.degree for address, header in self._headers.items()}
         degrees[self._address] = min(len(self._headers), MAX_DEGREE_FIELD)
-        winner = max(degrees, key=lambda address: (degrees[address], -address))
+        winner = max(degrees, key=lambda address: seniority(degrees[address], address))
         return None if winner == self._address else winner
 
     def _control(self, before: Decision, rim: float) -> float:

@@ -65,9 +65,8 @@ class RealAirElection(Election):
         """A rough test of the frames that were not examined, which errs towards examining."""
         listened, idle, received = self._listened, self._idle, self._received
         self._listened = self._idle = self._received = 0
-        odds = sum([each / (1 - each) for each in self.table.maps])
         is_clear = idle * constants.DOUBTFUL_FACTOR >= listened * self.table.idle_share
-        has_no_surplus = received <= idle * odds * constants.DOUBTFUL_FACTOR
+        has_no_surplus = received <= idle * self.table.alone_per_idle * constants.DOUBTFUL_FACTOR
         return is_clear and has_no_surplus and not self._links.review()
 
     def _examine(self, report: FrameReport, masked: float, is_review: bool) -> None:

@@ -45,10 +45,8 @@ def tally_of(report: FrameReport, table: NeighbourTable, masked: float) -> Tally
     idle_due = report.listened * table.idle_share * (1 - masked)
     if report.received is None:
         return Tally(report.idle, idle_due, hearings=len(report.heard))
-    # A sender is alone in q / (1 − q) slots for each idle one.
-    odds, has_passive = 0.0, False
-    for degree, its_map, _ in table.headers.values():
-        odds, has_passive = odds + its_map / (1.0 - its_map), has_passive or not degree
+    odds = table.alone_per_idle
+    has_passive = any(not header.degree for header in table.headers.values())
     if has_passive:  # It sends more than its MAP at need, and those packets are decoded.
         beyond = max(report.received / (report.idle + 1) - odds, 0)
         idle_due, odds = idle_due * math.exp(-beyond), odds + beyond

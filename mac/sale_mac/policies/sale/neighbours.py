@@ -61,6 +61,11 @@ class NeighbourTable:
         """The chance that none of the neighbours sends in a slot."""
         return math.prod([1.0 - each for each in self.maps])
 
+    @property
+    def alone_per_idle(self) -> float:
+        """The slots with just one neighbour's packet, for each idle one: Σ q / (1 − q)."""
+        return sum([each / (1.0 - each) for each in self.maps])
+
     def hearing(self, address: int) -> Hearing:
         """Of a neighbour."""
         if address in self.silent:

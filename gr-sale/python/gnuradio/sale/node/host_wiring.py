@@ -32,7 +32,7 @@ def _application(node: NodeSettings) -> Any:
     if settings.tap is not None:
         return sale.tap_interface(node.address, name=settings.tap, ip=settings.ip)
     if settings.tun is not None:
-        return sale.tun_interface(name=settings.tun, ip=settings.ip)
+        return sale.tun_interface(name=settings.tun, ip=settings.ip, destination=node.destination)
     if settings.udp_in or settings.udp_out:
         return sale.udp_port(in_port=settings.udp_in or 0, out_port=settings.udp_out or 0)
     return None

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import networkx as nx
@@ -41,6 +41,35 @@ class Load:
         )
 
 
+@dataclass(frozen=True)
+class LoadPerFlow(Load):
+    """Poisson arrivals at each flow's own rate. `rate` is then the mean over the senders."""
+
+    rate: float = field(init=False)
+    flow_rates: Sequence[float] = ()
+    """Payloads per slot, in the order of `flows`."""
+
+    def __post_init__(self) -> None:
+        if not self.flows or len(self.flow_rates) != len(self.flows):
+            raise InputError("give at least one flow, and one rate for each")
+        for (sender, destination), count in Counter(map(tuple, self.flows)).items():
+            if count > 1:
+                raise InputError(f"the flow {sender},{destination} is given more than once")
+        for rate in self.flow_rates:
+            check_range("the load in payloads per slot", rate, 0, MAX_RATE)
+        totals = {sender: sum(rates) for sender, rates in self.rates_by_sender().items()}
+        for sender, total in totals.items():
+            check_range(f"the load of node {sender} in payloads per slot", total, 0, MAX_RATE)
+        object.__setattr__(self, "rate", sum(totals.values()) / len(totals))
+        super().__post_init__()
+
+    def rates_by_sender(self) -> dict[int, list[float]]:
+        rates: dict[int, list[float]] = {}
+        for (sender, _), rate in zip(self.flows, self.flow_rates, strict=True):
+            rates.setdefault(sender, []).append(rate)
+        return rates
+
+
 class LoadedNetwork(PacketNetwork):
     """A network of whole nodes that are offered payloads.
 
@@ -53,6 +82,7 @@ class LoadedNetwork(PacketNetwork):
         super().__init__(world, settings, _PLANNED_SLOTS)
         self._load = load
         self._flows = _destinations_by_sender(load.flows, world)
+        self._flow_rates = load.rates_by_sender() if isinstance(load, LoadPerFlow) else {}
         self._random = np.random.default_rng(settings.seed)
         self._links: Links | None = None
         self._usable_peers: list[list[int]] = []
@@ -60,6 +90,7 @@ class LoadedNetwork(PacketNetwork):
         self._measured_from = settings.frames // 2 * settings.frame_slots
         self._totals: Counter[str] = Counter(dict.fromkeys((*_TOTALS, "dropped_node_stopped"), 0))
         self._delays: defaultdict[int, Counter[int]] = defaultdict(Counter)
+        self._flow_delays: defaultdict[tuple[int, int], Counter[int]] = defaultdict(Counter)
 
     def run_frame(self, turnover: Turnover) -> FrameResult:
         for address in turnover.stopped:
@@ -70,20 +101,28 @@ class LoadedNetwork(PacketNetwork):
     def before_slots(self, first_slot: int, count: int) -> None:
         """Offer what has arrived since the last slots were planned."""
         since, self._offered_up_to = self._offered_up_to, first_slot
-        arrivals = self._random.poisson(self._load.rate * (first_slot - since), len(self.nodes))
+        rates = np.array([self._rate_at(address) for address in self.nodes])
+        arrivals = self._random.poisson(rates * (first_slot - since))
         for (address, node), number in zip(self.nodes.items(), arrivals.tolist(), strict=True):
             if not number or not (destinations := self._destinations(address)):
                 continue
             slots = np.sort(self._random.integers(since, first_slot, number)).tolist()
-            choices = self._random.integers(len(destinations), size=number).tolist()
+            if flow_rates := self._flow_rates.get(address):
+                shares = np.divide(flow_rates, sum(flow_rates))
+                choices = self._random.choice(len(destinations), number, p=shares).tolist()
+            else:
+                choices = self._random.integers(len(destinations), size=number).tolist()
             for slot, choice in zip(slots, choices, strict=True):
-                payload = slot.to_bytes(_STAMP_BYTES).ljust(self._load.payload_bytes, b"\0")
+                payload = slot.to_bytes(_STAMP_BYTES, "big").ljust(self._load.payload_bytes, b"\0")
                 node.transport.offer(destinations[choice], payload)
 
     def delivered(self, address: int, slot: int, delivery: Delivery) -> None:
         if slot >= self._measured_from:
-            offered_at = int.from_bytes(delivery.payload[:_STAMP_BYTES])
-            self._delays[delivery.source][slot + 1 - offered_at] += 1
+            offered_at = int.from_bytes(delivery.payload[:_STAMP_BYTES], "big")
+            delay = slot + 1 - offered_at
+            self._delays[delivery.source][delay] += 1
+            if self._flow_rates:
+                self._flow_delays[delivery.source, address][delay] += 1
 
     def report(self, summary: Summary) -> Summary:
         """The summary of the finished run, with the traffic's figures added."""
@@ -94,9 +133,24 @@ class LoadedNetwork(PacketNetwork):
             delays.update(sender_delays)
         return summary | {
             "config": summary["config"] | {"load": asdict(self._load)},
-            "traffic": {**self._figures(delays), **totals},
+            "traffic": {**self._figures(delays), **totals, **self._by_flow()},
             "nodes": [row | self._figures(self._delays[row["id"]]) for row in summary["nodes"]],
         }
+
+    def _by_flow(self) -> dict[str, list[dict[str, Any]]]:
+        if not isinstance(self._load, LoadPerFlow):
+            return {}
+        rows = [
+            {"sender": sender, "destination": destination, "rate": rate}
+            | self._figures(self._flow_delays[sender, destination])
+            for (sender, destination), rate in zip(
+                self._load.flows, self._load.flow_rates, strict=True
+            )
+        ]
+        return {"flows": rows}
+
+    def _rate_at(self, address: int) -> float:
+        return sum(self._flow_rates.get(address, ())) if self._flow_rates else self._load.rate
 
     def _destinations(self, address: int) -> list[int]:
         if self._flows:

@@ -8,6 +8,7 @@ import click
 from sale_cli.output.printing import print_table
 
 _MAX_SENDERS_SHOWN = 200
+_FIGURES = ("goodput (bytes/slot)", "median delay (slots)", "95% delay (slots)")
 
 
 def print_traffic(summary: Mapping[str, Any]) -> None:
@@ -15,9 +16,15 @@ def print_traffic(summary: Mapping[str, Any]) -> None:
     senders = [node for node in summary["nodes"] if node["goodput_bytes_per_slot"]]
     click.echo()
     print_table(
-        ["sender", "goodput (bytes/slot)", "median delay (slots)", "95% delay (slots)"],
-        map(_cells, [*senders[:_MAX_SENDERS_SHOWN], {"id": "all", **traffic}]),
+        ["sender", *_FIGURES],
+        (
+            [row["id"], *_figures(row)]
+            for row in [*senders[:_MAX_SENDERS_SHOWN], {"id": "all", **traffic}]
+        ),
     )
+    if "flows" in traffic:
+        click.echo()
+        print_table(["flow", "load (payloads/slot)", *_FIGURES], map(_flow_cells, traffic["flows"]))
     counts = (f"{traffic[name]:,} {name}" for name in ("offered", "delivered", "dropped"))
     click.echo(f"\nPayloads: {', '.join(counts)}")
     for name, count in traffic.items():
@@ -25,6 +32,10 @@ def print_traffic(summary: Mapping[str, Any]) -> None:
             click.echo(f"  {name}: {count:,}")
 
 
-def _cells(row: Mapping[str, Any]) -> list[object]:
+def _flow_cells(flow: Mapping[str, Any]) -> list[object]:
+    return [f"{flow['sender']},{flow['destination']}", f"{flow['rate']:g}", *_figures(flow)]
+
+
+def _figures(row: Mapping[str, Any]) -> list[object]:
     goodput = f"{row['goodput_bytes_per_slot']:.2f}"
-    return [row["id"], goodput, row["median_delay_slots"], row["p95_delay_slots"]]
+    return [goodput, row["median_delay_slots"], row["p95_delay_slots"]]

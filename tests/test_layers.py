@@ -45,11 +45,11 @@ ORDERS = {
     "mac/sale_mac": "version errors lazy declaration draws header packet gate transport settings "
     "policies health survey node stream sync",
     "sim_backend/sale_sim": "formats user_policies topology analysis engine simulator load trace "
-    "plot sweep verify",
+    "experiment plot sweep report verify",
     "gr-sale/python/gnuradio/sale": "phy recordings messages runtime net channels radios host "
     "monitor streams blocks testing node selftest loopback",
-    "gr-sale/apps/sale_cli": "signals output install chosen_policies runs options commands main "
-    "__main__",
+    "gr-sale/apps/sale_cli": "signals output install chosen_policies runs options experiments "
+    "commands main __main__",
 }
 
 

@@ -132,6 +132,11 @@ class Node:
         self._idle += idle
 
     @property
+    def frames(self) -> int:
+        """How many have ended."""
+        return self._frames
+
+    @property
     def frame_is_over(self) -> bool:
         return self._slots_in_frame >= self.frame_slots
 

@@ -1,23 +1,43 @@
 """Traces: JSON Lines with an opening object, then an object for each node and frame."""
 
 import json
+import time
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
-
-import networkx as nx
+from datetime import datetime, timezone
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sale_mac.errors import InputError
 from sale_mac.version import __version__
 from sale_sim.formats.files import AnyPath, RecordFile
 from sale_sim.formats.json_lines import read_json_lines
 
+if TYPE_CHECKING:  # A node should not wait for it to load.
+    import networkx as nx
+
 TRACE_FORMAT = 1
 
 Row = dict[str, Any]
 
+_UTC = timezone.utc  # noqa: UP017  (Python 3.10 has no datetime.UTC)
 _LARGEST_NUMBER = 10**15
 _WHOLE_FIELDS = ("frame", "id", "degree")
 _REAL_FIELDS = ("map", "rim")
+
+
+def trace_opening(config: Mapping[str, Any], timed: bool) -> Row:
+    opening: Row = {"format": TRACE_FORMAT, "version": __version__}
+    if timed:
+        opening["started"] = datetime.now(_UTC).isoformat(timespec="milliseconds")
+    return opening | {"config": config}
+
+
+def time_of_day() -> Row:
+    """A row's entry for the present, in seconds since 1970 by this host's clock."""
+    return {"time": round(time.time(), 3)}
+
+
+def as_lines(rows: Iterable[Mapping[str, Any]]) -> bytes:
+    return "".join(json.dumps(row) + "\n" for row in rows).encode()
 
 
 class TraceWriter:
@@ -27,22 +47,27 @@ class TraceWriter:
         self,
         path: AnyPath,
         config: Mapping[str, Any],
-        graph: nx.Graph | None = None,
+        graph: "nx.Graph | None" = None,
         inputs: Iterable[AnyPath | None] = (),
         *,
         chooses_slots: bool = False,
+        timed: bool = False,
     ) -> None:
+        """A `timed` trace gives the time of day in its opening and in every row."""
+        self._timed = timed
         self._file = RecordFile(path, inputs)
-        opening: Row = {"format": TRACE_FORMAT, "version": __version__, "config": config}
+        opening = trace_opening(config, timed)
         if chooses_slots:
             opening["chooses_slots"] = True
         if graph is not None:
             nodes = [{"id": node, **attributes} for node, attributes in graph.nodes(data=True)]
             opening["graph"] = {"nodes": nodes, "edges": list(graph.edges)}
-        self.write([opening])
+        self._file.write(as_lines([opening]))
 
     def write(self, rows: Iterable[Mapping[str, Any]]) -> None:
-        self._file.write("".join(json.dumps(row) + "\n" for row in rows).encode())
+        self._file.write(
+            as_lines(({**row, **time_of_day()} for row in rows) if self._timed else rows)
+        )
 
     def close(self) -> None:
         self._file.close()

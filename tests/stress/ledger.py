@@ -1,6 +1,6 @@
 """Follows each payload by name, from its offer to its acknowledgement and its deliveries."""
 
-from collections import Counter, deque
+from collections import Counter
 from contextlib import contextmanager
 from unittest import mock
 
@@ -66,22 +66,12 @@ class _WatchedCutter(Cutter):
     def __init__(self, settled):
         super().__init__()
         self._settled = settled
-        self._started_names = deque()
-
-    def cut(self, room):
-        waiting = list(self.waiting)
-        pieces = super().cut(room)
-        self._started_names += map(_name, waiting[: len(waiting) - len(self.waiting)])
-        return pieces
 
     def settle(self, pieces):
+        started = list(self.started)
         count = super().settle(pieces)
-        self._settled += [self._started_names.popleft() for _ in range(count)]
+        self._settled += map(_name, started[:count])
         return count
-
-    def abandon_started(self):
-        self._started_names.clear()
-        return super().abandon_started()
 
 
 def _name(payload):

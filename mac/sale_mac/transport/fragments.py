@@ -17,7 +17,7 @@ class Cutter:
 
     def __init__(self) -> None:
         self.waiting: deque[bytes] = deque()
-        self.started = 0  # how many payloads have left `waiting` and are not yet settled
+        self.started: deque[bytes] = deque()  # those that have left `waiting`, until settled
         self._rest = b""
 
     @property
@@ -39,7 +39,7 @@ class Cutter:
             first = not self._rest
             if first:
                 self._rest = self.waiting.popleft()
-                self.started += 1
+                self.started.append(self._rest)
             room -= PIECE_HEADER_BYTES
             data, self._rest = self._rest[:room], self._rest[room:]
             pieces.append(Piece(first, not self._rest, data))
@@ -49,13 +49,14 @@ class Cutter:
     def settle(self, pieces: tuple[Piece, ...]) -> int:
         """Note that these pieces need no more sending. Returns how many payloads end in them."""
         count = sum(piece.last for piece in pieces)
-        self.started -= count
+        for _ in range(count):
+            self.started.popleft()
         return count
 
-    def abandon_started(self) -> int:
-        """Forget every payload that is under way. Returns how many there were."""
-        count, self.started, self._rest = self.started, 0, b""
-        return count
+    def abandon_started(self) -> deque[bytes]:
+        """Forget every payload that is under way, and return them."""
+        abandoned, self.started, self._rest = self.started, deque(), b""
+        return abandoned
 
 
 class Joiner:

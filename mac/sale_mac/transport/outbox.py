@@ -1,10 +1,11 @@
 """Shares one queue limit and the node's packets fairly among its destinations."""
 
-from collections import Counter, OrderedDict
+from collections import OrderedDict
 
 from sale_mac.packet import BROADCAST
 from sale_mac.transport.broadcast import BroadcastSender
 from sale_mac.transport.clock import Moment
+from sale_mac.transport.counts import TransportCounts
 from sale_mac.transport.need import Need
 from sale_mac.transport.unicast import UnicastSender
 from sale_mac.transport.wire import Ack, Segment
@@ -18,7 +19,7 @@ class Outbox:
     """Holds a sender for each destination that has payloads waiting or under way."""
 
     def __init__(
-        self, queue_limit: int, window: int, patience: Moment, counts: Counter[str]
+        self, queue_limit: int, window: int, patience: Moment, counts: TransportCounts
     ) -> None:
         self.senders: OrderedDict[int, _Sender] = OrderedDict()  # the next to be served first
         self.epochs: dict[int, int] = {}
@@ -33,7 +34,7 @@ class Outbox:
 
     @property
     def under_way(self) -> int:
-        return sum(sender.queue.started for sender in self.senders.values())
+        return sum(len(sender.queue.started) for sender in self.senders.values())
 
     @property
     def need(self) -> Need:
@@ -123,9 +124,8 @@ class Outbox:
         own = self.senders.get(destination)
         if len(longest) <= 1 + (len(own.queue.waiting) if own else 0):
             return False
-        longest.pop()
         self.waiting -= 1
-        self._counts["dropped_queue_full"] += 1
+        self._counts.drop("dropped_queue_full", [longest.pop()])
         return True
 
 

@@ -1,6 +1,7 @@
 """Payloads in, packet bodies out, and the reverse."""
 
-from collections import Counter, OrderedDict
+from collections import OrderedDict
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from sale_mac.errors import check_range
 from sale_mac.packet import BROADCAST
 from sale_mac.transport import wire
 from sale_mac.transport.clock import Moment
+from sale_mac.transport.counts import TransportCounts
 from sale_mac.transport.need import Need
 from sale_mac.transport.outbox import Outbox
 from sale_mac.transport.receiver import BroadcastReceiver, UnicastReceiver
@@ -74,7 +76,7 @@ class Transport:
         self._tag = wire.epoch_tag(epoch)
         self._room = body_bytes - wire.PREFIX_BYTES
         self._slot = self._packets = self._packets_without_acks = 0
-        self._counts = Counter(dict.fromkeys(_COUNTERS, 0))
+        self._counts = TransportCounts(dict.fromkeys(_COUNTERS, 0))
         window = wire.window_for(body_bytes)
         self._outbox = Outbox(
             queue_limit, window, Moment(patience_slots, RETRY_LIMIT), self._counts
@@ -95,8 +97,17 @@ class Transport:
             reason = "dropped_queue_full"
         else:
             return True
-        self._counts[reason] += 1
+        self._counts.drop(reason, [payload])
         return False
+
+    def watch_drops(self, on_drop: Callable[[str, bytes], None]) -> None:
+        """Show `on_drop` the reason and the payload, for each that is dropped from now on."""
+        self._counts.on_drop = on_drop
+
+    def waiting_for(self, destination: int) -> int:
+        """How many payloads wait for this destination, and are not yet under way."""
+        sender = self._outbox.senders.get(destination)
+        return len(sender.queue.waiting) if sender else 0
 
     @property
     def need(self) -> Need:

@@ -9,10 +9,11 @@ empty segment, the *probe*, and no data until that is acknowledged. So its numbe
 wrap ahead of the destination's, where new segments would be acknowledged as copies of old ones.
 """
 
-from collections import Counter, OrderedDict, deque
+from collections import OrderedDict, deque
 from dataclasses import dataclass
 
 from sale_mac.transport.clock import Moment
+from sale_mac.transport.counts import TransportCounts
 from sale_mac.transport.fragments import MIN_SEGMENT_BYTES, Cutter
 from sale_mac.transport.need import Need
 from sale_mac.transport.silence import Silence
@@ -46,7 +47,7 @@ class UnicastSender:
     """Sends a destination's payloads until they are acknowledged or patience runs out."""
 
     def __init__(
-        self, first_number: int, window: int, patience: Moment, now: Moment, counts: Counter[str]
+        self, first_number: int, window: int, patience: Moment, now: Moment, counts: TransportCounts
     ) -> None:
         self.queue = Cutter()
         self.in_doubt = False
@@ -136,7 +137,7 @@ class UnicastSender:
         if not Moment(now.slots, self._tries).is_past(self._progress_at, self._patience):
             return False
         self._abandon("dropped_retry_limit")
-        self._counts["dropped_unreachable"] += len(self.queue.waiting)
+        self._counts.drop("dropped_unreachable", self.queue.waiting)
         self.queue.waiting.clear()
         return True
 
@@ -179,7 +180,7 @@ class UnicastSender:
         return number
 
     def _abandon(self, reason: str) -> None:
-        self._counts[reason] += self.queue.abandon_started()
+        self._counts.drop(reason, self.queue.abandon_started())
         # A probe holds nothing, so the next one can have its number.
         if self._under_way and not self.in_doubt:
             self._oldest, self.in_doubt = self.next_number, True

@@ -1,6 +1,8 @@
 """Output files that never cost the user an input, and that survive being cut off."""
 
 import os
+import secrets
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -24,6 +26,20 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath | None] = ()) -> None:
         linked = target.is_file() and os.path.isfile(source) and target.samefile(source)
         if linked or os.path.realpath(target) == os.path.realpath(source):
             raise InputError(f"will not write {path}: this command also uses it as {source}")
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all: an older one stays until the new one is complete."""
+    draft = path.with_name(f".sale-{secrets.token_hex(8)}")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        raise SaleError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 class RecordFile:

@@ -57,12 +57,23 @@ def save(draw: Callable[[], Figure], path: AnyPath, inputs: Iterable[AnyPath | N
     if kind not in _METADATA:
         raise InputError(f"cannot write {path}: the name must end in .png, .svg or .pdf")
     check_output(path, inputs)
-    picture = io.BytesIO()
+    [picture] = render(draw, [kind])
+    with closing(RecordFile(path)) as file:
+        file.write(picture)
+
+
+def render(draw: Callable[[], Figure], kinds: Iterable[str]) -> list[bytes]:
+    """Draw a figure in our style once, and give it as a file of each kind."""
+    files = []
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw().savefig(picture, format=kind, metadata=_METADATA[kind])
-    with closing(RecordFile(path)) as file:
-        file.write(picture.getvalue())
+        figure = draw()
+        for kind in kinds:
+            picture = io.BytesIO()
+            figure.savefig(picture, format=kind, metadata=_METADATA[kind])
+            files.append(picture.getvalue())
+            figure.set_layout_engine("none")  # Laying it out takes half of the time.
+    return files
 
 
 def colour(index: int) -> str:

@@ -7,7 +7,7 @@ from gnuradio.sale.channels.iq.server import IqServer
 from gnuradio.sale.channels.iq.settings import IqSettings
 from gnuradio.sale.channels.open_channel import serve_channel
 from gnuradio.sale.channels.pacer import Pacer
-from gnuradio.sale.channels.packet.server import PacketServer
+from gnuradio.sale.channels.packet.server import PACKET_SLOT_TIME_S, PacketServer
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
 
@@ -24,8 +24,6 @@ from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.engine.link_throughput import overall
 from sale_sim.engine.run import SUMMARY_FORMAT
 from sale_sim.engine.settings import MAX_FRAMES, RunSettings
-
-_PACKET_SLOT_TIME_S = 0.001
 
 
 @click.command()
@@ -101,14 +99,24 @@ def command(
         if iq:
             recorders = stack.enter_context(open_recorders(records, job, iq))
             medium = IqServer(server, world, settings, iq, recorders=recorders, realtime=realtime)
+            pacer = medium.pacer
         else:
-            slot_time_s = _PACKET_SLOT_TIME_S if slot_time_s is None else slot_time_s
+            slot_time_s = PACKET_SLOT_TIME_S if slot_time_s is None else slot_time_s
             pacer = Pacer(slot_time_s) if realtime else None
             medium = PacketServer(
                 server, world, settings, pacer=pacer, exchange_slots=exchange_slots
             )
+        if pacer:
+            stack.callback(pacer.say_total)
         nodes = serve_channel(
-            server, medium, world, settings, wait_s, endless=frames is None, knows_packets=not iq
+            server,
+            medium,
+            world,
+            settings,
+            wait_s,
+            endless=frames is None,
+            knows_packets=not iq,
+            pacer=pacer,
         )
 
     shown = ["topology", "frames", "frame_slots", "seed", "loss", "events"]
@@ -117,6 +125,8 @@ def command(
     config = {key: job.config[key] for key in shown} | (iq.as_config() if iq else {})
     result = {"config": config, "frames": world.frame, "nodes": nodes}
     result |= overall(node["link_throughput"] for node in nodes)
+    if pacer:
+        result["behind_s"] = round(pacer.behind_s, 3)
     _print_result(
         result | {"air": medium.summary()} if isinstance(medium, IqServer) else result, as_json
     )

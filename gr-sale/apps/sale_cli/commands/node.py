@@ -9,10 +9,12 @@ from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios.radio import Device
 
 from sale_cli.chosen_policies import under_each_policy
+from sale_cli.experiments.agent import serve_launcher
+from sale_cli.experiments.batch import take_part_alone
 from sale_cli.install.diagnosis import require_gnuradio
-from sale_cli.options.node import node_options, warn_of_unused
+from sale_cli.options.node import NODE_PARAMETERS, node_options, warn_of_unused
 from sale_cli.options.shared import given_flags
-from sale_cli.options.testbed_file import overridden, read_testbed
+from sale_cli.options.testbed_file import load_testbed, overridden
 from sale_cli.output.node_report import Progress, describe_slots, print_result
 from sale_cli.output.printing import keep_stdout_for_json
 from sale_cli.signals import exit_on_hang_up
@@ -31,22 +33,40 @@ from sale_sim.user_policies import load_policy
     metavar="FILE",
     help="A testbed's TOML file, with any of the options below. Flags override it.",
 )
+@click.option(
+    "--run",
+    "run_number",
+    type=int,
+    metavar="N",
+    help="Of the experiment in --config, take part only in this run.  [default: in each]",
+)
+@click.option("--launched", is_flag=True, hidden=True)
 @node_options
-@click.pass_context
-def command(context: click.Context, /, testbed: Path | None, **options: Any) -> None:
+def command(testbed: Path | None, run_number: int | None, launched: bool, **options: Any) -> None:
     """Run one node, on a USRP, a HackRF or the ZMQ channel.
 
     For example: sale node --id 3 --radio usrp --freq 915e6
+
+    If the file of --config describes an experiment, the node runs its own part of that, and writes
+    a log for sale report.
     """
+    if launched:
+        serve_launcher()
+        return
     flags = {name: options[name] for name in given_flags() if name in options}
-    if testbed:
-        known = [option for option in context.command.params if option.name in options]
-        options |= overridden(read_testbed(testbed, known, options["address"]), flags)
+    file = load_testbed(testbed, NODE_PARAMETERS) if testbed else None
+    if file:
+        options |= overridden(file.values_for(options["address"]), flags)
         if options["as_json"]:
             keep_stdout_for_json()
     for name, flag in (("address", "--id"), ("radio", "--radio")):
         if options[name] is None:
             raise click.UsageError(f"Missing option '{flag}'.")
+    if file and file.experiment_tables:
+        take_part_alone(file, options, flags, run_number)
+        return
+    if run_number is not None:
+        raise InputError("--run needs a --config file with an [experiment] table")
     settings = NodeSettings.from_options(options)
     warn_of_unused(flags, settings.radio)
     [mac] = under_each_policy(settings.mac, [settings.mac.policy])
@@ -72,7 +92,7 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
     flowgraph, config = NodeFlowgraph(settings), settings.as_config()
     with ExitStack() as stack:
         if trace_file:
-            trace = stack.enter_context(closing(TraceWriter(trace_file, config)))
+            trace = stack.enter_context(closing(TraceWriter(trace_file, config, timed=True)))
             flowgraph.observe(partial(_record, trace))
         if isinstance(settings.radio, Device):
             with suppress(OSError):  # A closed standard error must not stop a node.

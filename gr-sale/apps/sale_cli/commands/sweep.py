@@ -12,6 +12,7 @@ from sale_cli.options.declared import options_of
 from sale_cli.options.policies import policies_options
 from sale_cli.options.shared import json_option
 from sale_cli.options.topology import pop_reading_options, reading_options
+from sale_cli.options.workers import open_workers, worker_options
 from sale_cli.output.printing import print_json
 from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, check_range
@@ -21,7 +22,6 @@ from sale_sim.engine.run import make_world
 from sale_sim.engine.settings import RunSettings
 from sale_sim.sweep.results import ResultsFile, Run, plan_runs
 from sale_sim.sweep.runner import sweep
-from sale_sim.sweep.workers import dask_workers, local_workers
 from sale_sim.topology import load_topology, random_graph
 
 _MAX_RUNS = 1_000_000
@@ -54,8 +54,7 @@ _MAX_RUNS = 1_000_000
 @options_of(
     RunSettings, "packet_bytes", help="SINR: the packet size, which sets the modem's curve."
 )
-@click.option("--jobs", type=int, metavar="N", help="Local processes.  [default: one per core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@worker_options
 @reading_options
 @json_option
 def command(
@@ -77,8 +76,7 @@ def command(
     """
     if not sources and not random_sizes:
         raise InputError("name at least one TOPOLOGY, or --random USERS:AREA")
-    if scheduler and jobs is not None:
-        raise InputError("--jobs counts local processes, so it cannot go with --scheduler")
+    unopened = open_workers(jobs, scheduler)
     reading = pop_reading_options(options)
     common = RunSettings(**options)
     check_range("--graphs", graphs, 1, _MAX_RUNS)
@@ -95,7 +93,7 @@ def command(
     check_range("the number of runs", total, 1, _MAX_RUNS)
 
     with (
-        dask_workers(scheduler) if scheduler else local_workers(jobs) as workers,
+        unopened as workers,
         closing(ResultsFile(output, inputs, variants)) as results,
         progress_bar("Runs", total) as advance,
     ):

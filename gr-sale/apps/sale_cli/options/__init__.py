@@ -7,5 +7,6 @@ topology      those that say how to read one
 policies      those that name policies
 run, load     those of a network's run, and of its traffic
 iq, node      those of the IQ channel, and of one node
-testbed_file  `read_testbed`
+workers       those that say where simulations run
+testbed_file  `load_testbed`
 """

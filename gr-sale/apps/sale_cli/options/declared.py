@@ -24,6 +24,11 @@ def group_options(*options: Decorator) -> Decorator:
     return decorate
 
 
+def parameters_of(*options: Decorator) -> list[click.Parameter]:
+    """The options themselves, for a file that takes them as its keys."""
+    return click.command()(group_options(*options)(lambda: None)).params
+
+
 def options_of(home: type[Settings], *names: str, **changes: Any) -> Decorator:
     """Flags for the named settings of a class, or for all. `changes` go to `click.option`."""
     declared = home.declared()

@@ -11,7 +11,14 @@ from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios import RADIOS
 from gnuradio.sale.radios.radio import Radio
 
-from sale_cli.options.declared import Decorator, flag_of, group_options, option_for, options_of
+from sale_cli.options.declared import (
+    Decorator,
+    flag_of,
+    group_options,
+    option_for,
+    options_of,
+    parameters_of,
+)
 from sale_cli.options.shared import json_option, trace_option
 from sale_mac.declaration import Setting
 from sale_mac.settings import MacSettings
@@ -73,6 +80,7 @@ node_options = group_options(
     options_of(NodeSettings, "curve_key_file"),
     json_option,
 )
+NODE_PARAMETERS = parameters_of(node_options)
 
 
 def warn_of_unused(given: Collection[str], radio: Radio) -> None:

@@ -4,9 +4,9 @@ import difflib
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -21,30 +21,56 @@ MAX_TESTBED_BYTES = 2**20
 
 Values = dict[str, Any]
 
+_HEADINGS = ("node", "experiment", "flow")
+_REACH = (click.Option(["--host"]), click.Option(["--command"]))
 
-def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | None) -> Values:
-    """One node's values, by parameter name. A mistake in any node's table is an error."""
-    by_key = {option.opts[0].removeprefix("--"): option for option in options}
-    # A table holds many options, so its heading may well be in the plural.
-    by_key |= {f"{key}s": option for key, option in by_key.items() if option.multiple}
+
+class TestbedFile(NamedTuple):
+    """A file's values, by parameter name."""
+
+    path: Path
+    shared: Values
+    nodes: dict[int, Values]
+    reach: dict[int, Values]
+    """For each node with a table, its `host` and `command` if it has them."""
+    experiment_tables: Values
+    """`experiment` and `flow`, as the file has them."""
+
+    def values_for(self, address: int | None) -> Values:
+        address = self.shared.get("address", -1) if address is None else address
+        return overridden(self.shared, self.nodes.get(address, {}))
+
+
+def load_testbed(path: Path, options: Iterable[click.Parameter]) -> TestbedFile:
+    """A mistake in any node's table is an error."""
+    options = list(options)
     try:
         table = tomllib.loads(read_text(path, max_bytes=MAX_TESTBED_BYTES))
         version = table.pop("format", TESTBED_FORMAT)
         if str(version) != str(TESTBED_FORMAT):
             raise InputError(f"it has format {version!r}; this gr-sale reads {TESTBED_FORMAT}")
         tables = _node_tables(table.pop("node", {}))
-        shared = _read_values(table, by_key, path.parent, "")
-        del by_key["id"]
+        further = {name: table.pop(name) for name in _HEADINGS if name in table}
+        shared = read_values(table, options, path.parent, "")
+        own = [*(each for each in options if each.name != "address"), *_REACH]
         nodes = {
-            node: _read_values(own, by_key, path.parent, f" under [node.{node}]")
-            for node, own in tables.items()
+            node: read_values(values, own, path.parent, f" under [node.{node}]")
+            for node, values in tables.items()
         }
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-    own = nodes.get(shared.get("address", -1) if address is None else address, {})
-    return overridden(shared, own)
+    reach: dict[int, Values] = {
+        node: {name: values.pop(name) for name in ("host", "command") if name in values}
+        for node, values in nodes.items()
+    }
+    return TestbedFile(path, shared, nodes, reach, further)
+
+
+def read_testbed(path: Path, options: Iterable[click.Parameter], address: int | None) -> Values:
+    """One node's values, by parameter name."""
+    return load_testbed(path, options).values_for(address)
 
 
 def overridden(values: Values, later: Values) -> Values:
@@ -66,15 +92,24 @@ def _node_tables(tables: object) -> dict[int, Values]:
     return nodes
 
 
-def _read_values(
-    table: Values, by_key: Mapping[str, click.Parameter], folder: Path, place: str
+def key_of(option: click.Parameter) -> str:
+    return option.opts[0].removeprefix("--")
+
+
+def read_values(
+    table: Values, options: Iterable[click.Parameter], folder: Path, place: str
 ) -> Values:
+    """A table's values by parameter name. `place` says where it is, after the key in an error."""
+    by_key = {key_of(option): option for option in options}
+    # A table holds many options, so its heading may well be in the plural.
+    by_key |= {f"{key}s": option for key, option in by_key.items() if option.multiple}
     values: Values = {}
     for key, value in table.items():
         option = by_key.get(key.replace("_", "-"))
         if option is None or option.name is None:
-            close = difflib.get_close_matches(key.lower(), [*by_key, "node"], n=1)
-            hint = f"did you mean {close[0]!r}?" if close else "see sale node --help"
+            close = difflib.get_close_matches(key.lower(), [*by_key, *_HEADINGS], n=1)
+            known = "see sale node --help" if "radio" in by_key else f"use {', '.join(by_key)}"
+            hint = f"did you mean {close[0]!r}?" if close else known
             raise InputError(f"there is no setting {key!r}{place}; {hint}")
         if option.name in values:
             raise InputError(f"{key!r} is set twice{place}")
@@ -93,6 +128,8 @@ def _convert(value: object, option: click.Parameter, folder: Path) -> Any:
     # As text, a value meets the same checks as on the command line: 2.5 is no whole number.
     if not isinstance(value, str | int | float):
         raise click.BadParameter("expected a number, a quoted string, true or false")
+    if "\0" in str(value):
+        raise click.BadParameter("it holds a null character")
     if isinstance(value, bool) and option.type is not click.BOOL:
         # An option whose value may be left out, such as --monitor, is also a switch.
         if not (option.metavar or "").startswith("["):

@@ -26,7 +26,7 @@ def print_json(result: Mapping[str, Any]) -> None:
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Plain right-aligned columns, which no terminal's width cuts and no name can restyle."""
-    lines = [headings, *([_printable(cell) for cell in row] for row in rows)]
+    lines = [headings, *([_cell(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         click.echo("  ".join(map(str.rjust, line, widths)))
@@ -81,7 +81,12 @@ def _figure(value: float | None, digits: int = 3) -> str:
     return "-" if value is None else f"{value:.{digits}f}"
 
 
-def _printable(cell: object) -> str:
+def printable(text: str) -> str:
+    """Text from a file or another host must not steer the user's terminal."""
+    return "".join(each if each.isprintable() else "?" for each in text)
+
+
+def _cell(cell: object) -> str:
     text = "-" if cell is None else str(cell)
     return text if text.isprintable() else ascii(text)
 

@@ -68,6 +68,10 @@ class slot_timer(BatchingBlock):
             "may end, such as a Head, belongs behind a Stream Tap",
         )
 
+    def slot_now(self) -> float:
+        """The present as a slot's number, with its fraction. Any thread may ask."""
+        return (self._now_ns() - self._timeline.origin_ns) / self._timeline.slot_ns
+
     def _now_ns(self) -> int:
         if self._radio_minus_host_ns is None:
             return self._listened_ns

@@ -3,6 +3,7 @@
 import logging
 from typing import Any
 
+from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.net.server import LockStepServer, Medium
 
 from sale_sim.engine.link_throughput import LinkThroughput
@@ -22,6 +23,7 @@ def serve_channel(
     wait_s: float,
     endless: bool,
     knows_packets: bool = True,
+    pacer: Pacer | None = None,
 ) -> list[dict[str, Any]]:
     """Serve the run's frames, and return each node's measured throughput in the second half.
 
@@ -37,6 +39,8 @@ def serve_channel(
         _log.info("All nodes have joined")
     alone, carried = SecondHalf(world, settings), LinkThroughput(world, settings)
     while world.frame < settings.frames and (endless or not server.deserted):
+        if pacer and not server.seated:
+            pacer.rest()
         _wait_for_anyone(server)
         world.advance()
         alone.add(medium.serve_frame())

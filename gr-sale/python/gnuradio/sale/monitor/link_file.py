@@ -2,8 +2,6 @@
 
 import logging
 import os
-import secrets
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +10,7 @@ import networkx as nx
 from gnuradio.sale.monitor.reports import Report, heard_links
 
 from sale_mac.errors import InputError, SaleError
-from sale_sim.formats.files import AnyPath, check_output
+from sale_sim.formats.files import AnyPath, check_output, replace_file
 from sale_sim.topology import format_topology
 from sale_sim.topology.links import DEFAULT_NOISE_DBM, Link
 
@@ -66,16 +64,6 @@ class LinkFile:
             if self._in_place:
                 self._target.write_text(text)
             else:
-                self._replace(text)
+                replace_file(self._target, text.encode())
         except OSError as error:
             raise SaleError(f"cannot write {self._path}: {error.strerror}") from None
-
-    def _replace(self, text: str) -> None:
-        draft = self._target.with_name(f".sale-{secrets.token_hex(8)}")
-        try:
-            draft.write_text(text)
-            if self._target.exists():
-                shutil.copymode(self._target, draft)
-            draft.replace(self._target)
-        finally:
-            draft.unlink(missing_ok=True)

@@ -16,6 +16,7 @@ from gnuradio.sale.radios.radio import Device
 from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
 
 from sale_mac.errors import SaleError
+from sale_sim.experiment.part import NodePart
 from sale_sim.formats.files import CutShort
 
 _log = logging.getLogger("gnuradio.sale")
@@ -74,10 +75,15 @@ class NodeFlowgraph(gr.top_block):
         self._tap_statistics()
         self._observers.append(observer)
 
-    def run_until_done(self) -> None:
+    def take_part(self, part: NodePart) -> None:
+        """Make and measure an experiment's traffic. Ask before the flowgraph starts."""
+        has_timer = self._settings.radio.is_on_samples
+        self.mac.take_part(part, self.phy.timer.slot_now if has_timer else None)
+
+    def run_until_done(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         """A file that was cut short does not stop the node, but makes the run a failed one."""
         with patient_threads() if self._settings.plan.may_wake_late else contextlib.nullcontext():
-            run_flowgraph(self, self._blocks, self.done)
+            run_flowgraph(self, self._blocks, self.done, meanwhile)
         for error in (
             *self._write_errors,
             *(getattr(b, "write_error", None) for b in self._blocks),

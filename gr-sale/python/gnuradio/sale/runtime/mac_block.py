@@ -19,6 +19,7 @@ from sale_mac.node import Node
 from sale_mac.packet import BROADCAST
 from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.settings import MacSettings, StationSettings
+from sale_sim.experiment.part import NodePart
 from sale_sim.formats.keys import read_key
 
 STATISTICS_FORMAT = 1
@@ -38,6 +39,8 @@ class MacBlock(BatchingBlock):
         super().__init__(name)
         self.after_frame: Callable[[Node], None] | None = None
         """Is shown the node whenever a frame has ended, at far less cost than its statistics."""
+        self._part: NodePart | None = None
+        self._slot_now: Callable[[], float] | None = None
         self._seed = secrets.randbits(63) if station.seed is None else station.seed
         self._node = Node.from_settings(
             station.address,
@@ -79,6 +82,14 @@ class MacBlock(BatchingBlock):
     def set_destination(self, destination: int) -> None:
         self._destination = destination
 
+    def take_part(self, part: NodePart, slot_now: Callable[[], float] | None) -> None:
+        """Make and measure an experiment's traffic. Ask before the flowgraph starts.
+
+        Without `slot_now`, the present is the start of the slots that the last tick asked for.
+        """
+        self._part, self._slot_now = part, slot_now
+        self._node.transport.watch_drops(part.note_drop)
+
     def stop(self) -> bool:
         self._drops.update(self._statistics())
         return True
@@ -118,6 +129,8 @@ class MacBlock(BatchingBlock):
             self.fail(mismatch)
         for slot, packet, snr_db in bursts:
             for delivery in self._node.receive(packet, slot, snr_db):
+                if self._part and self._part.take(delivery, self._now(tick)):
+                    continue
                 meta: dict[str, float] = {
                     "source": delivery.source,
                     "destination": delivery.destination,
@@ -127,6 +140,11 @@ class MacBlock(BatchingBlock):
                 self.publish("app_out", messages.make_pdu(delivery.payload, meta))
         if tick:
             self._on_tick(tick)
+
+    def _now(self, tick: Tick | None) -> float:
+        if self._slot_now:
+            return self._slot_now()
+        return tick.first_slot if tick else self._next_slot
 
     def _on_clock(self, _message: Pmt) -> None:
         self._on_tick(Tick(self._next_slot, self._node.frame_slots))
@@ -175,6 +193,8 @@ class MacBlock(BatchingBlock):
                 )
 
     def _plan(self, tick: Tick) -> None:
+        if self._part:
+            self._part.before_slots(self._node, self._now(tick), tick.count, self._figures)
         bursts = self._node.plan(tick.first_slot, tick.count)
         if tick.batch:
             self.publish("phy_out", messages.make_batch(bursts))

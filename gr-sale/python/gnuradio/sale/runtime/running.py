@@ -21,13 +21,22 @@ class StatisticsTap(MessageBlock):
         self.add_input("stats", on_statistics)
 
 
-def run_flowgraph(flowgraph: gr.top_block, blocks: Iterable[Any], done: threading.Event) -> None:
-    """Run until `done` is set, or one of `blocks` has a `failure`, which is then raised."""
+def run_flowgraph(
+    flowgraph: gr.top_block,
+    blocks: Iterable[Any],
+    done: threading.Event,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
+    """Run until `done` is set, or one of `blocks` has a `failure`, which is then raised.
+
+    `meanwhile` is called ten times a second.
+    """
     watched = list(blocks)
     flowgraph.start()
     try:
         while not done.wait(_WATCH_EVERY_S):
             _raise_failure(watched)
+            meanwhile()
     finally:
         flowgraph.stop()
         flowgraph.wait()

@@ -69,7 +69,7 @@ class IqServer:
         self._meter = AirMeter(self._air, iq)
         self._sniffer = sniffer
         self._recorders = recorders or {}
-        self._pacer = Pacer(iq.slot_s()) if realtime else None
+        self.pacer = Pacer(iq.slot_s()) if realtime else None
         self._progress: dict[int, _Progress] = {}
         self._refused_bursts = 0
 
@@ -110,8 +110,8 @@ class IqServer:
 
         until = self._air.now + self._cue_samples
         self._meter.observe(self._neighbours(), until)
-        if self._pacer:
-            self._pacer.let_pass((until - self._air.now) / self._slot_samples)
+        if self.pacer:
+            self.pacer.let_pass((until - self._air.now) / self._slot_samples)
         for address in self._progress:
             time_ns = self._air.clock_ns(address)
             samples = self._hear(address, until)

@@ -16,10 +16,17 @@ from sale_sim.engine.lock_step import LockStep
 from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
+PACKET_SLOT_TIME_S = 0.001
+"""Of a channel that runs in real time, unless another is given."""
 _PACED_EXCHANGE_S = 0.01
 
 Sniffer = Callable[[Mapping[int, Bursts]], None]
 """Is shown the packets that each address sent in an exchange."""
+
+
+def paced_slots(slot_time_s: float) -> int:
+    """The slots in an exchange of a channel that runs in real time."""
+    return min(max(round(_PACED_EXCHANGE_S / slot_time_s), 1), MAX_EXCHANGE_SLOTS)
 
 
 class PacketServer:
@@ -39,8 +46,7 @@ class PacketServer:
         sniffer: Sniffer | None = None,
     ) -> None:
         if exchange_slots is None:
-            paced = round(_PACED_EXCHANGE_S / pacer.slot_time_s) if pacer else MAX_EXCHANGE_SLOTS
-            exchange_slots = min(max(paced, 1), MAX_EXCHANGE_SLOTS)
+            exchange_slots = paced_slots(pacer.slot_time_s) if pacer else MAX_EXCHANGE_SLOTS
         check_range("the number of slots in an exchange", exchange_slots, 1, MAX_EXCHANGE_SLOTS)
         self._server = server
         self._step = LockStep(

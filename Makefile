@@ -1,18 +1,21 @@
 BIN := .venv/bin
 MESH_PACKAGES := iproute2 iputils-ping
-TEST_PACKAGES := $(MESH_PACKAGES) cmake g++ gir1.2-gtk-3.0 git libhackrf-dev libsoapysdr-dev \
-	python3-networkx python3-rich python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr \
-	xauth xvfb
+TEST_PACKAGES := $(MESH_PACKAGES) chromium chromium-driver cmake g++ gir1.2-gtk-3.0 git \
+	libhackrf-dev libsoapysdr-dev mgen openssh-client openssh-server python3-networkx python3-rich \
+	python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr xauth xvfb
 CORE_TESTS := tests/mac tests/sim
 # On Debian, any user may make network namespaces, and interfaces in them.
 SUDO_IF_NEEDED = $(shell [ "$$(id -u)" = 0 ] || \
 	{ [ -w /dev/net/tun ] && unshare --map-root-user --net true 2>/dev/null; } || echo sudo)
 
-.PHONY: demo mesh setup test test-realtime test-rest test-core lint debian13 \
+.PHONY: demo experiment mesh setup test test-realtime test-rest test-core lint debian13 \
 	bench stress fuzz release-samples test-tools clean
 
 demo: setup
 	$(BIN)/sale loopback ten-users
+
+experiment: setup
+	$(BIN)/sale experiment gr-sale/examples/experiment.toml -o build/experiment --on local
 
 mesh: setup $(BIN)/babeld
 	scripts/apt-install $(MESH_PACKAGES)
@@ -52,7 +55,7 @@ stress: .venv/installed-dev
 
 fuzz: .venv/installed-dev
 	$(BIN)/pip install --quiet atheris
-	for target in packet zmq topology trace events settings; do \
+	for target in packet zmq topology trace events settings experiment log; do \
 		$(BIN)/python -m tests.fuzz $$target 180 || exit; done
 
 release-samples: test-tools

@@ -175,29 +175,26 @@ class Air:
             radio.process.kill()
             radio.process.communicate()
 
-    def start(
+    def environment(
         self,
         name: object,
-        command: Iterable[object],
         *,
         hears: Iterable[object] = (),
         ppm: float = 0,
         profile: str | UsrpProfile = _DEFAULT_PROFILE,
         start_delay_s: float = 0,
         path_loss_db: float = 60,
-        env: dict[str, str] | None = None,
-    ) -> Radio:
-        """Run `command` where the only USRP and the only HackRF are the stand-in `name`.
+    ) -> dict[str, str]:
+        """The variables under which the only USRP and the only HackRF are the stand-in `name`.
 
         It `hears` those radios through `path_loss_db`, and its crystal is off by `ppm`. The USRP
         follows `profile`: a key of `PROFILES`, or one of them changed by `dataclasses.replace`.
         The HackRF takes `start_delay_s` to start in either direction.
         """
-        files = self.folder / str(name)
         numbers = asdict(PROFILES.get(profile, profile))
         del numbers["working_gains_db"]
         numbers |= {"ppm": ppm, "start_delay_s": start_delay_s, "path_loss_db": path_loss_db}
-        environment = (env or os.environ) | {
+        return {
             **{f"STAND_IN_{key.upper()}": str(float(value)) for key, value in numbers.items()},
             "SOAPY_SDR_PLUGIN_PATH": str(self._stand_ins / "soapy"),
             "LD_PRELOAD": str(self._stand_ins / "hackrf.so"),
@@ -208,6 +205,18 @@ class Air:
             "OPENBLAS_NUM_THREADS": "1",
             "PYTHONUNBUFFERED": "1",
         }
+
+    def start(
+        self,
+        name: object,
+        command: Iterable[object],
+        *,
+        env: dict[str, str] | None = None,
+        **placing: Any,
+    ) -> Radio:
+        """Run `command` on the stand-in `name`. `placing` is for `environment`."""
+        files = self.folder / str(name)
+        environment = (env or os.environ) | self.environment(name, **placing)
         with files.with_suffix(".out").open("w") as out, files.with_suffix(".err").open("w") as err:
             process = subprocess.Popen(
                 [*ISOLATED, "env", "--default-signal", *map(str, command)],

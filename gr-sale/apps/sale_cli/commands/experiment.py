@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from sale_cli.experiments.folder import RunFolder, with_fingerprints
-from sale_cli.experiments.hosts import HostAccess, access_to, check_versions
+from sale_cli.experiments.hosts import HostAccess, access_to, check_versions, under_plain_name
 from sale_cli.experiments.plan import plan_runs
 from sale_cli.experiments.running import run_on_hosts, run_simulated, try_variants
 from sale_cli.options.node import NODE_PARAMETERS
@@ -64,6 +64,7 @@ def command(
     testbed = load_testbed(file, NODE_PARAMETERS)
     runs = plan_runs(testbed, on)
     policies = try_variants(runs, file)
+    ssh_config = click.get_current_context().with_resource(under_plain_name(ssh_config))
     accesses = {
         node: access_to(testbed, node, runs[0].settings.command, ssh_config)
         if on == "hosts"

@@ -1,11 +1,14 @@
 """The commands that run `sale` on a host, through the user's own OpenSSH."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from sale_cli.options.testbed_file import TestbedFile
@@ -54,6 +57,17 @@ class HostAccess(NamedTuple):
             options += ["-o", "ExitOnForwardFailure=no"]
             options += ["-R", f"127.0.0.1:{tunnel_port}:127.0.0.1:{tunnel_port}"]
         return ["ssh", "-T", *options, "--", self.host, line]
+
+
+@contextmanager
+def under_plain_name(ssh_config: str | None) -> Iterator[str | None]:
+    """OpenSSH puts this path, with no quotes, into the shell command that reaches a jump host."""
+    if ssh_config is None or re.fullmatch(r"[\w./-]+", ssh_config, re.ASCII):
+        yield ssh_config
+        return
+    with tempfile.TemporaryDirectory(prefix="sale-", dir="/tmp") as folder:
+        os.symlink(os.path.abspath(ssh_config), link := os.path.join(folder, "ssh_config"))
+        yield link
 
 
 def access_to(

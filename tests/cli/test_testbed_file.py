@@ -4,12 +4,11 @@ import json
 
 import pytest
 
-from sale_cli.commands.node import command
+from sale_cli.options.node import NODE_PARAMETERS as OPTIONS
 from sale_cli.options.testbed_file import read_testbed
 from sale_mac.errors import InputError
 from tests.support.processes import refusal, sale, started
 
-OPTIONS = [option for option in command.params if option.name != "testbed"]
 TESTBED = """
 format = 1
 radio = "usrp"  # café

@@ -20,7 +20,9 @@ from gnuradio.sale.net.wire import BadMessage, Envelope, Purpose
 from gnuradio.sale.node.settings import NodeSettings
 
 from sale_cli.commands.node import command as node_command
-from sale_cli.options.testbed_file import read_testbed
+from sale_cli.experiments.plan import plan_runs
+from sale_cli.options.node import NODE_PARAMETERS
+from sale_cli.options.testbed_file import load_testbed, read_testbed
 from sale_mac.errors import InputError
 from sale_mac.node import Node
 from sale_mac.packet import PacketCodec
@@ -31,15 +33,18 @@ from sale_sim.engine.cue import Cue
 from sale_sim.engine.event_file import read_event_file
 from sale_sim.engine.events import parse_events
 from sale_sim.engine.world import World
+from sale_sim.experiment.logs import read_runs
+from sale_sim.report.tables import csv_files
+from sale_sim.report.variants import gather_variants
 from sale_sim.topology import load_topology
 from sale_sim.topology.geometry import from_positions
 from sale_sim.topology.links import link_table
 from sale_sim.topology.request import ALL_FORMATS
-from sale_sim.trace import read_trace
+from sale_sim.trace import as_lines, read_trace
+from tests.support.scripts import logs_of, store
 
 _SHORT_PACKET = 72
 _PLACED = from_positions({1: (0, 0), 2: (3, 0), "roof": (6, 0)}, 5)
-_OPTIONS = [option for option in node_command.params if option.name != "testbed"]
 _DEFAULTS = node_command.make_context("node", []).params
 
 
@@ -120,7 +125,7 @@ def events(data):
 
 def settings(data):
     def plan(path):
-        options = _DEFAULTS | read_testbed(path, _OPTIONS, 3) | {"address": 3}
+        options = _DEFAULTS | read_testbed(path, NODE_PARAMETERS, 3) | {"address": 3}
         for name in ("testbed", "as_json", "trace_file"):
             del options[name]
         options["radio"] = options["radio"] or "zmq"
@@ -129,6 +134,19 @@ def settings(data):
     _from_file(data, plan)
 
 
+def experiment(data):
+    _from_file(data, lambda path: plan_runs(load_testbed(path, NODE_PARAMETERS), "local"))
+
+
+def log(data):
+    """The second log of a run, through every table of a report."""
+    with tempfile.TemporaryDirectory() as folder, suppress(InputError):
+        store(Path(folder), {1: _LOGS[1]})
+        Path(folder, "2").write_bytes(data)
+        dict(csv_files(gather_variants(read_runs(Path(folder)))))
+
+
+_LOGS = logs_of([{"rate": 50}], seconds=0.1)
 _SAMPLES = np.ones(4, np.complex64)
 _ROW = {"frame": 1, "id": 1, "degree": 1, "parent": None, "map": 0.5, "rim": 2.0, "format": 1}
 _RADIO = "freq = 915e6\nsamp-rate = 2e6\nslot-time = 0.5\nlead-time = 0.7\npacket-bytes = 250\n"
@@ -157,6 +175,12 @@ TARGETS = {
     ],
     trace: [f'{{"format": 1, "config": {{}}}}\n{json.dumps(_ROW)}\n{json.dumps(_ROW)}\n'.encode()],
     events: [b"format 1\n1:leave:1,roof # x\n2:move:2,1.5,-3,2\n2:loss:1,2,0.5\n3:oneway:2,1\n"],
+    experiment: [
+        b'radio = "usrp"\nfreq = 9e8\n[experiment]\nseconds = 5\nrepeats = 2\nwait = 1\n'
+        b'vary.policy = ["sale", "tdma"]\nvary.policy-option.cycle = [2, 3]\n[node.1]\nhost = "a"\n'
+        b'[node.2]\n[[flow]]\nfrom = 1\nto = "broadcast"\nrate = 2.5\nbytes = 20\nstop = 3\n'
+    ],
+    log: [as_lines(_LOGS[2])],
     settings: [
         f'format = 1\nradio = "{radio}"\n{_RADIO}[node.3]\nfec = true\ntun = "sale0"\n'
         f'ip = "10.0.0.3/24"\nframe-slots = 20\nmonitor = true\n'.encode()

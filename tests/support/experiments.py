@@ -4,9 +4,10 @@ import csv
 import json
 import re
 import shlex
+import subprocess
 from datetime import datetime, timedelta
 
-from tests.support.processes import SALE
+from tests.support.processes import SALE, wait_until
 from tests.support.radios.air import FREQ, USRP_ARGS, working_gains
 
 # A line of three. At 400 slots a second, the middle node can take in about 150 payloads.
@@ -63,10 +64,18 @@ def usrp_line(air, hosts, own=None, **shared):
     return text
 
 
-def mgen_delays_ms(log):
-    """From the times that MGEN's own two ends took of each message."""
+def mgen_beside(lab, launcher, folder, seconds):
+    """Send with MGEN from node1 to node2 while the first run lasts. Returns its delays in ms."""
+    log = folder.with_suffix(".mgen")
+    listen = ["mgen", "flush", "event", "LISTEN UDP 5002", "output", log]
+    listener = lab.laptop.start(*lab.on("node2", *listen), stderr=subprocess.DEVNULL)
+    wait_until(lambda: is_under_way(folder) or launcher.poll() is not None)
+    send = ["mgen", "event", "ON 1 UDP DST 127.0.0.1/5001 PERIODIC [13 200]"]
+    lab.laptop.run(*lab.on("node1", "timeout", seconds, *send), check=False)
+    wait_until(lambda: not lab.nodes_on("node2"))
+    listener.kill()
     delays = []
-    for times in re.findall(r"^(\S+) RECV .* sent>(\S+)", log, re.MULTILINE):
+    for times in re.findall(r"^(\S+) RECV .* sent>(\S+)", log.read_text(), re.MULTILINE):
         received, sent = (datetime.strptime(each, "%H:%M:%S.%f") for each in times)
         delays.append((received - sent) % timedelta(days=1) / timedelta(milliseconds=1))
     return delays

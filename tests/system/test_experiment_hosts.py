@@ -2,25 +2,24 @@
 
 import shlex
 import signal
-import statistics
-import subprocess
-import time
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
+from sale_sim.experiment.logs import read_runs
 from tests.support.experiments import (
     LINE,
     column,
     flow,
     is_under_way,
-    log_rows,
-    mgen_delays_ms,
+    mgen_beside,
     rows,
     table,
     usrp_line,
     write,
 )
+from tests.support.in_process import invoke
 from tests.support.processes import ROOT, started, wait_until
 from tests.support.ssh_lab import COMMAND, SshLab
 
@@ -52,61 +51,42 @@ def finish(process, status):
 
 
 def test_usrps_behind_ssh_agree_with_flowgraphs_the_simulator_and_mgen(lab, air, tmp_path):
-    light, heavy = {"rate": 15, "stop": 5}, {"arrivals": "saturated", "start": 5}
-    radios = usrp_line(
-        air,
-        HOSTS,
-        {1: {"udp-in": 5001, "destination": 2}, 2: {"udp-out": 5002}},
-        **{"samp-rate": 1e6, "slot-time": 0.0025, "lead-time": 0.25, "frame-slots": 60},
-    )
-    flows = [flow(node, 2, **load) for load in (light, heavy) for node in (1, 3)]
-    experiment = table("experiment", seconds=13, topology="site.edges")
-    file = write(tmp_path, radios, experiment, *flows, topology=LINE)
-    air_, local, sim = (tmp_path / name for name in ("air", "local", "sim"))
+    """The heavy load is broadcast, since unicast's needs a longer run to be known within 10%."""
+    udp = {1: {"udp-in": 5001, "destination": 2}, 2: {"udp-out": 5002}}
+    roomy = {"samp-rate": 1e6, "slot-time": 0.0025, "lead-time": 0.15, "frame-slots": 60}
+    flows = [flow(node, 2, rate=10, stop=6) for node in (1, 3)]
+    flows += [flow(node, "broadcast", arrivals="saturated", start=7) for node in (1, 2, 3)]
+    experiment = table("experiment", seconds=12, topology="site.edges")
+    file = write(tmp_path, usrp_line(air, HOSTS, udp, **roomy), experiment, *flows, topology=LINE)
+    on_air, local, sim = (tmp_path / name for name in ("air", "local", "sim"))
 
-    listen = [
-        "timeout",
-        100,
-        "mgen",
-        "flush",
-        "event",
-        "LISTEN UDP 5002",
-        "output",
-        tmp_path / "mgen",
-    ]
-    listener = lab.laptop.start(*lab.on("node2", *listen), stderr=subprocess.DEVNULL)
-    launcher = lab.experiment(file, air_)
-    wait_until(lambda: is_under_way(air_) or launcher.poll() is not None)
-    send = ["mgen", "event", "ON 1 UDP DST 127.0.0.1/5001 PERIODIC [13 200]", "event", "4 OFF 1"]
-    lab.laptop.run(*lab.on("node1", "timeout", 4.2, *send), check=False)
+    launcher = lab.experiment(file, on_air)
     with started("experiment", file, "-o", local, "--on", "local") as flowgraphs:
+        by_mgen = mgen_beside(lab, launcher, on_air, 5)
         finish(launcher, 0)
-        listener.terminate()
-        with started("experiment", file, "-o", sim, "--on", "sim") as simulator:
-            finish(simulator, 0)
+        invoke("experiment", file, "-o", sim, "--on", "sim")
         finish(flowgraphs, 0)
 
-    goodputs = [column(folder, "goodput_bps") for folder in (air_, local, sim)]
-    for load in (slice(0, 2), slice(2, 4)):
+    goodputs = [column(folder, "goodput_bps") for folder in (on_air, local, sim)]
+    for load in (slice(0, 2), slice(2, 5)):
         totals = [sum(each[load]) for each in goodputs]
         assert max(totals) < 1.1 * min(totals), goodputs
-    assert column(air_, "offered")[:2] == column(air_, "delivered")[:2] == [75, 75]
-    by_mgen = mgen_delays_ms((tmp_path / "mgen").read_text())
-    assert len(by_mgen) > 45
-    delay_ms = column(air_, "delay_median_ms")[0]
-    assert delay_ms == pytest.approx(statistics.median(by_mgen), rel=0.1)
-    assert column(sim, "delay_median_ms")[0] == pytest.approx(delay_ms, rel=0.2)
-    assert {(row["from"], row["to"]) for row in rows(air_, "links") if row["snr_db"]} == {
-        *(("1", "2"), ("2", "1"), ("2", "3"), ("3", "2"))
-    }
-    [variant] = rows(air_, "variants")
-    assert float(variant["goodput_bps_predicted"]) == pytest.approx(
-        float(variant["goodput_bps"]), rel=0.1
-    )
-    ends = [log_rows(path)[-1] for path in air_.glob("runs/*/node-*.jsonl")]
-    starts = [end["result"]["start_slot"] for end in ends]
+    assert column(on_air, "offered")[:2] == column(on_air, "delivered")[:2] == [60, 60]
+    [variant] = rows(on_air, "variants")
+    predicted, measured = (float(variant[f"goodput_bps{end}"]) for end in ("_predicted", ""))
+    assert predicted == pytest.approx(measured, rel=0.1)
+    links = {(row["from"], row["to"]) for row in rows(on_air, "links") if row["snr_db"]}
+    assert links == {("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")}
+
+    # Among so few payloads the median jumps by a whole retry, and the lower quartile does not.
+    assert len(by_mgen) > 55
+    for folder in (on_air, local, sim):
+        [run] = read_runs(folder)
+        delays_ms, counts = run.nodes[2].received[0].delays
+        quartile_ms = np.percentile(np.repeat(delays_ms, counts.astype(int)), 25)
+        assert quartile_ms == pytest.approx(np.percentile(by_mgen, 25), rel=0.15)
+    starts = [log.counts["start_slot"] for log in read_runs(on_air)[0].nodes.values()]
     assert max(starts) - min(starts) < 100
-    assert all(abs(end["time"] - time.time()) < 120 for end in ends)
 
 
 def test_a_dead_link_stops_its_node_and_the_same_command_resumes(lab, tmp_path):

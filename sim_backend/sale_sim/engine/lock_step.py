@@ -1,6 +1,7 @@
 """Carries whole packets between nodes in lock step, wherever those nodes run."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,6 +16,9 @@ class LockStep:
     In one *exchange*, every node answers its cue with packets, and `carry` gives the next cues.
     An exchange has at most `exchange_slots` slots, and ends with its frame at the latest.
     `shorten` is given that length, and may return a smaller one.
+
+    On a radio, slots are planned some time before they pass. With `lead_slots`, a node likewise
+    hears of a slot only when it is asked for those that many later.
     """
 
     def __init__(
@@ -24,6 +28,7 @@ class LockStep:
         seed: int,
         exchange_slots: int | None = None,
         shorten: Callable[[int], int] = lambda slots: slots,
+        lead_slots: int = 0,
     ) -> None:
         self.world = world
         self.alone = np.zeros(len(world.addresses), dtype=np.intp)
@@ -33,6 +38,8 @@ class LockStep:
         self._exchange_slots = exchange_slots or frame_slots
         self._shorten = shorten
         self._first_slot = self._slots = 0
+        self._lead_slots = lead_slots
+        self._unheard: deque[dict[int, Cue]] = deque()
 
     def coming(self) -> tuple[int, int]:
         """The first slot and the length of the next exchange. Asking fixes that length."""
@@ -74,4 +81,24 @@ class LockStep:
             cues[address] = Cue(
                 *coming, arrivals[heard], listened[index], idle[index], sinrs_db[heard]
             )
-        return cues
+        return self._after_lead(cues) if self._lead_slots and cues else cues
+
+    def _after_lead(self, cues: dict[int, Cue]) -> dict[int, Cue]:
+        """The same slots to plan, with what was heard in those that have passed by now."""
+        self._unheard.append(cues)
+        coming, passed = self.coming(), []
+        while self._unheard and _end_of(self._unheard[0]) <= coming[0] - self._lead_slots:
+            passed.append(self._unheard.popleft())
+        return {key: _joined(coming, [x[key] for x in passed if key in x]) for key in cues}
+
+
+def _end_of(cues: Mapping[int, Cue]) -> int:
+    """The slot after those that these cues tell of."""
+    return next(iter(cues.values())).first_slot
+
+
+def _joined(coming: tuple[int, int], cues: Sequence[Cue]) -> Cue:
+    bursts = [burst for cue in cues for burst in cue.bursts]
+    snrs_db = [snr_db for cue in cues for snr_db in cue.snrs_db or ()]
+    listened, idle = sum(cue.listened for cue in cues), sum(cue.idle for cue in cues)
+    return Cue(*coming, bursts, listened, idle, snrs_db)

@@ -39,6 +39,7 @@ class NodePart:
         self.is_ready = self.is_over = False
         self.run_s: float | None = None
         """Seconds since the start."""
+        self.lead_slots = script.timing.lead_slots
         self._script, self._write, self._meeting = script, write, meeting
         self._address: int = config["address"]
         self._slot_s = script.timing.slot_time_s

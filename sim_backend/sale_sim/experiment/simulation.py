@@ -1,7 +1,6 @@
 """Runs every node's part in this process, on the simulator's channel."""
 
 import itertools
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -75,20 +74,21 @@ def simulate_run(run: SimulatedRun) -> dict[int, list[Row]]:
     timing = run.script.timing
     frame_slots = min(config["frame_slots"] for config in run.configs.values())
     world = make_world(run.graph, replace(run.air, frame_slots=frame_slots))
-    step = LockStep(world, frame_slots, run.air.seed, timing.tick_slots)
+    step = LockStep(
+        world, frame_slots, run.air.seed, timing.tick_slots, lead_slots=timing.lead_slots
+    )
     stations = {address: _Station(run.script, config) for address, config in run.configs.items()}
     parts = [station.part for station in stations.values()]
-    on_air: deque[tuple[int, dict[int, Cue]]] = deque()
+    cues: dict[int, Cue] = {}
     has_start = False
     while not all(part.is_over for part in parts):
         world.advance()
         for first_slot, count in step.exchanges():
             now = first_slot - timing.lead_slots
-            while on_air and on_air[0][0] <= now:
-                for address, cue in on_air.popleft()[1].items():
-                    stations[address].hear(cue, now)
+            for address, cue in cues.items():
+                stations[address].hear(cue, now)
             sent = {key: each.plan(now, first_slot, count) for key, each in stations.items()}
-            on_air.append((first_slot + count, step.carry(sent)))
+            cues = step.carry(sent)
             if not has_start and (has_start := all(part.is_ready for part in parts)):
                 for part in parts:
                     part.start_at(now + timing.start_notice_slots)

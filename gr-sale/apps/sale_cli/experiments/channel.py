@@ -63,8 +63,14 @@ def running_channel(run: PlannedRun, has_remote_nodes: bool) -> Iterator[str]:
 
             medium = IqServer(server, world, run.air, IqSettings.among(options), realtime=True)
         else:
+            timing = run.script.timing
             medium = PacketServer(
-                server, world, run.air, pacer=Pacer(run.script.timing.slot_time_s)
+                server,
+                world,
+                run.air,
+                pacer=Pacer(timing.slot_time_s),
+                exchange_slots=timing.tick_slots,
+                lead_slots=timing.lead_slots,
             )
         thread = threading.Thread(target=serve, daemon=True)
         thread.start()

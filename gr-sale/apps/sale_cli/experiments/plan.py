@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from gnuradio.sale.channels.packet.cues import MAX_EXCHANGE_SLOTS
 from gnuradio.sale.channels.packet.server import PACKET_SLOT_TIME_S, paced_slots
 from gnuradio.sale.host.settings import HostSettings
 from gnuradio.sale.node.settings import NodeSettings
@@ -211,10 +212,7 @@ class _VariantPlanner:
             ):
                 check_each(layer.values, kind.declared(), NODE_PARAMETERS, layer.place)
             raise InputError(f"node {address}: {error}") from None
-        if self._on == "local":
-            options = _with_no_radio(settings)
-            settings = NodeSettings.from_options(options)
-        return options, settings
+        return _with_no_radio(settings) if self._on == "local" else options, settings
 
 
 def _exists(topology: str | None) -> bool:
@@ -250,7 +248,7 @@ def _timing(settings: NodeSettings) -> Timing:
         return Timing(slot_time_s=slot_s, tick_slots=min(paced_slots(slot_s), frame_slots))
     lead = plan.lead_time_s / plan.slot_time_s
     tick = plan.tick_slots if isinstance(settings.radio, Device) else max(round(lead), 1)
-    tick = min(tick, frame_slots)
+    tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS // 2)  # A cue may tell of two ticks.
     # A tick comes when its first slot is within the lead time, so on average half a tick within.
     return Timing(
         slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=max(round(lead - tick / 2), 0)

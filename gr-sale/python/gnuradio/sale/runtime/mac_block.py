@@ -85,7 +85,7 @@ class MacBlock(BatchingBlock):
     def take_part(self, part: NodePart, slot_now: Callable[[], float] | None) -> None:
         """Make and measure an experiment's traffic. Ask before the flowgraph starts.
 
-        Without `slot_now`, the present is the start of the slots that the last tick asked for.
+        Without `slot_now`, the present is the run's lead before the slots that a tick asks for.
         """
         self._part, self._slot_now = part, slot_now
         self._node.transport.watch_drops(part.note_drop)
@@ -144,7 +144,8 @@ class MacBlock(BatchingBlock):
     def _now(self, tick: Tick | None) -> float:
         if self._slot_now:
             return self._slot_now()
-        return tick.first_slot if tick else self._next_slot
+        lead_slots = self._part.lead_slots if self._part else 0
+        return (tick.first_slot if tick else self._next_slot) - lead_slots
 
     def _on_clock(self, _message: Pmt) -> None:
         self._on_tick(Tick(self._next_slot, self._node.frame_slots))

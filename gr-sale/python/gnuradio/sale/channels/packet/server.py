@@ -44,13 +44,19 @@ class PacketServer:
         pacer: Pacer | None = None,
         exchange_slots: int | None = None,
         sniffer: Sniffer | None = None,
+        lead_slots: int = 0,
     ) -> None:
         if exchange_slots is None:
             exchange_slots = paced_slots(pacer.slot_time_s) if pacer else MAX_EXCHANGE_SLOTS
         check_range("the number of slots in an exchange", exchange_slots, 1, MAX_EXCHANGE_SLOTS)
         self._server = server
         self._step = LockStep(
-            world, settings.frame_slots, settings.seed, exchange_slots, server.shortest_frame
+            world,
+            settings.frame_slots,
+            settings.seed,
+            exchange_slots,
+            server.shortest_frame,
+            lead_slots,
         )
         self._pacer = pacer
         self._sniffer = sniffer

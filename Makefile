@@ -15,6 +15,7 @@ demo: setup
 	$(BIN)/sale loopback ten-users
 
 experiment: setup
+	rm -rf build/experiment
 	$(BIN)/sale experiment gr-sale/examples/experiment.toml -o build/experiment --on local
 
 mesh: setup $(BIN)/babeld

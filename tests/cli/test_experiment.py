@@ -75,8 +75,10 @@ def test_the_tables_have_a_row_for_each_run_and_flow_and_the_figures_are_files(f
 
 
 def test_a_dask_cluster_gives_the_same_figures(finished, tmp_path):
-    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options) as cluster:
+    dashboards = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    with LocalCluster(
+        n_workers=1, host="127.0.0.1", local_directory=tmp_path, **dashboards
+    ) as cluster:
         flags = "--scheduler", cluster.scheduler_address
         assert simulate(file_in(tmp_path), tmp_path / "out", *flags) == finished[1]
 

@@ -110,6 +110,7 @@ def test_local_keeps_the_radios_timing_and_nothing_of_the_hosts(plan):
         (SECOND + "[node.1]\nqueue-limit = 0", r"'queue-limit' under \[node.1\]"),
         (SECOND + "[node.1]\n[node.2]\nslot-time = 0.1", "the same 'slot-time'"),
         (SECOND + '[node.1]\nhost = "a\\u0000"', "'host' under .*null"),
+        (USRP + SECOND + '[node.1]\n[node.2]\nradio = "zmq"\nslot-time = 0.002', "cannot hear"),
         (f"frames = 5\n{SECOND}{PAIR}", "'frames' cannot end a run"),
         (f'radio = "usrp"\n{SECOND}{PAIR}', "--freq is needed"),
         (SECOND + "[flow]\nfrom = 1", r"two brackets: \[\[flow\]\]"),

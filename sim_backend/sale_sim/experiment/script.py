@@ -53,7 +53,7 @@ class Flow(Settings):
         super().__post_init__()
         if self.source == self.destination:
             raise InputError(f"'from' and 'to' are both node {self.source}")
-        if self.stop_s - self.start_s < 1e-6:
+        if self.stop_s <= self.start_s:
             raise InputError(f"'start' must be before the flow's stop at {self.stop_s:g} s")
         if self.rate is None and self.arrivals != "saturated":
             raise InputError("it needs a 'rate' in payloads a second, or arrivals = \"saturated\"")
@@ -88,7 +88,9 @@ class Script(Settings):
     number: int = setting(1, "the run's number", "Its place in the order.", within=(1, MAX_RUNS))
     planned: int = setting(1, "the number of runs", "In the experiment.", within=(1, MAX_RUNS))
     repeat: int = setting(1, "the repeat", "Counted from 1.", within=(1, MAX_RUNS))
-    seconds: float = setting(REQUIRED, "the run's seconds", "Its length.", within=(0, MAX_SECONDS))
+    seconds: float = setting(
+        REQUIRED, "the run's seconds", "Its length.", within=(0.01, MAX_SECONDS)
+    )
     on: str = setting("hosts", "the place", "Where it runs.", choices=PLACES)
     fingerprint: str = setting("", "the fingerprint", "Changes with all that decides the result.")
     variant: Mapping[str, Any]

@@ -8,7 +8,7 @@ _OPEN_TABLE_ROWS = 24
 _MOST_TABLE_ROWS = 3000
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
-       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 figure { margin: 1rem 0 } figcaption { color: #555; font-size: 0.9rem }
 img { display: block; width: 100%; max-height: 90rem; object-fit: contain; object-position: left }
@@ -17,7 +17,7 @@ img { display: block; width: 100%; max-height: 90rem; object-fit: contain; objec
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums }
 th, td { padding: 0.25rem 0.6rem; text-align: right; border-bottom: 1px solid #e3e3e3 }
 th { vertical-align: bottom } td { white-space: nowrap }
-th:first-child, td:first-child { text-align: left; white-space: normal; min-width: 9rem }
+th:first-child, td:first-child { text-align: left; white-space: normal; min-width: 13rem }
 .sound, .unsound { padding: 0.6rem 1rem; border-left: 5px solid #009e73; background: #eef8f4 }
 .unsound { border-color: #d55e00; background: #fdf1e7 }
 """

@@ -157,6 +157,11 @@ def _predicted(variants: Sequence[Variant]) -> Iterator[Element]:
     if rows:
         text = "The simulator ran each variant's flows once, on the links that its nodes measured. "
         yield tag("p", text + "It knows nothing of signals that no node could decode.")
+        if short := [
+            x.predicted_seconds for x in variants if 0 < x.predicted_seconds < x.script.seconds
+        ]:
+            text = f"To save time, runs and flows were shortened, down to {min(short):.3g} s. "
+            yield tag("p", text + "sale report --predict-all simulates them whole.")
         headings = (f"{HEADLINE[x]}, {kind}" for x in names for kind in ("measured", "predicted"))
         yield table(["Flow", *headings], rows)
     for reason in dict.fromkeys(each.why_unpredicted for each in variants if not each.prediction):

@@ -1,6 +1,7 @@
 """Simulates each variant's flows on the links that its own nodes measured."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import networkx as nx
 
 from sale_mac.errors import InputError
 from sale_mac.policies import POLICIES
+from sale_mac.settings import SeededSettings
 from sale_sim.engine.settings import RunSettings
 from sale_sim.experiment.logs import run_of
 from sale_sim.experiment.simulation import SimulatedRun, try_to_simulate
@@ -19,38 +21,60 @@ from sale_sim.user_policies import load_policy
 
 USUAL_WORK = 4_000_000
 """How much is simulated unless all is asked for, in the units of `_work`."""
-# Less than this is done sooner than a worker process starts.
-_WORTH_WORKERS = 400_000
+LEAST_FRAMES = 200
+"""No run is shortened to fewer, since the MAPs take about 40 to converge."""
 _SLOTS_LIKE_A_TICK = 10
 
 
-def predict(variants: Sequence[Variant], policies: Sequence[str], everything: bool) -> None:
-    """Give each variant its prediction, or the reason why it has none.
+@contextmanager
+def predicting(
+    variants: Sequence[Variant], policies: Sequence[str], everything: bool
+) -> Iterator[None]:
+    """Simulates while the block runs. Then each variant has a prediction, or a reason for none.
 
     A log is outside data, so the code that one names is never run. Of users' policies, only those
     among `policies` are, and only if they are the very files that ran.
     """
-    known = {
-        (each.digest().hex(), each.kind.__name__): each.name for each in map(load_policy, policies)
-    }
-    jobs, work = [], 0.0
+    loaded = map(load_policy, policies)
+    known = {(each.digest().hex(), each.kind.__name__): each.name for each in loaded}
+    jobs = []
     for variant in variants:
         try:
-            run = _as_simulation(variant, known)
-            if not everything and work + _work(run) > USUAL_WORK:
-                raise InputError("it would take long; sale report --predict-all makes it")
+            jobs.append((variant, _as_simulation(variant, known)))
         except InputError as error:
             variant.why_unpredicted = str(error)
-        else:
-            jobs.append((variant, run))
-            work += _work(run)
-    with local_workers(None if len(jobs) > 1 and work > _WORTH_WORKERS else 1) as workers:
-        results = workers.map(try_to_simulate, [(run,) for _, run in jobs])
-        for (variant, _), result in zip(jobs, results, strict=True):
-            if isinstance(result, str):
-                variant.why_unpredicted = result
+    with local_workers(None if jobs else 1) as workers:
+        pending = [
+            (variant, run, workers.submit(try_to_simulate, run))
+            for variant, run in (jobs if everything else _within_usual_work(jobs))
+        ]
+        yield
+        for variant, run, result in pending:
+            if isinstance(logs := result(), str):
+                variant.why_unpredicted = logs
             else:
-                variant.prediction = measure(run_of(result.values()))
+                variant.prediction = measure(run_of(logs.values()))
+                variant.predicted_seconds = run.script.seconds
+
+
+def _within_usual_work(
+    jobs: Sequence[tuple[Variant, SimulatedRun]],
+) -> Iterator[tuple[Variant, SimulatedRun]]:
+    """Shorten all runs alike, and then leave out the last ones."""
+    share, work = 0.95 * USUAL_WORK / sum((_work(run) for _, run in jobs), 1), 0.0
+    for variant, run in jobs:
+        script = run.script
+        frame_s = script.timing.slot_time_s * max(x["frame_slots"] for x in run.configs.values())
+        scale = min(1, max(share, LEAST_FRAMES * frame_s / script.seconds))
+        flows = [
+            replace(x, start_s=scale * x.start_s, stop_s=scale * x.stop_s) for x in script.flows
+        ]
+        short = run._replace(script=replace(script, seconds=scale * script.seconds, flows=flows))
+        if work + _work(short) > USUAL_WORK:
+            variant.why_unpredicted = "it would take long; sale report --predict-all makes it"
+        else:
+            work += _work(short)
+            yield variant, short
 
 
 def _work(run: SimulatedRun) -> float:
@@ -90,6 +114,7 @@ def _as_simulation(variant: Variant, known: Mapping[tuple[str, str], str]) -> Si
 
 
 def _runnable(config: Mapping[str, Any], known: Mapping[tuple[str, str], str]) -> dict[str, Any]:
+    config = {**config, **SeededSettings.among(config).values()}
     policy = str(config["policy"])
     if policy in POLICIES:
         return dict(config)

@@ -26,6 +26,7 @@ class Variant:
     measures: dict[int, RunMeasures]
     """By repeat."""
     prediction: RunMeasures | None = None
+    predicted_seconds: float = 0
     why_unpredicted: str = ""
 
     @property

@@ -1,5 +1,6 @@
 """Writes the whole report into the folder of its logs."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,12 +14,15 @@ from sale_sim.formats.files import replace_file
 from sale_sim.plot.style import render
 from sale_sim.report import pictures
 from sale_sim.report.page import render_page
-from sale_sim.report.prediction import predict
+from sale_sim.report.prediction import predicting
 from sale_sim.report.tables import TABLES, csv_files
 from sale_sim.report.variants import Variant, gather_variants
 
 PAGE = "report.html"
 _KINDS = ("svg", "pdf")
+_Draw = Callable[[Sequence[Variant]], Figure]
+_OF_FLOWS: list[_Draw] = [pictures.comparison, pictures.flows, pictures.delays]
+_OF_NODES: list[_Draw] = [pictures.map_and_rim, pictures.links]
 
 
 def write_report(
@@ -29,10 +33,23 @@ def write_report(
     variants = gather_variants(read_runs(folder))
     if not variants:
         raise InputError(f"{folder} holds no log of an experiment")
-    predict(variants, policies, predict_all)
+    measured = [variant for variant in variants if variant.measures]
+    has_flows = bool(measured and measured[0].script.flows)
+    with predicting(variants, policies, predict_all):
+        drawn = {draw: _render(draw, measured, has_flows) for draw in _OF_FLOWS}
+        drawn |= {draw: _render(draw, measured, bool(measured)) for draw in _OF_NODES}
+    has_prediction = has_flows and any(variant.prediction for variant in measured)
+    drawn[pictures.prediction] = _render(pictures.prediction, measured, has_prediction)
     for name, text in csv_files(variants):
         replace_file(folder / name, text.encode(errors="replace"))
-    svgs = _write_figures(folder / "figures", [each for each in variants if each.measures])
+    (folder / "figures").mkdir(exist_ok=True)
+    for (draw, files), kind in itertools.product(drawn.items(), _KINDS):
+        path = folder / "figures" / f"{draw.__name__}.{kind}"
+        if files:
+            replace_file(path, files[kind])
+        else:  # One from an earlier report would pass for this one's.
+            path.unlink(missing_ok=True)
+    svgs = {draw.__name__: files["svg"] for draw, files in drawn.items() if files}
     page = render_page(f"Experiment: {folder.resolve().name}", variants, svgs)
     replace_file(folder / PAGE, page.encode(errors="replace"))
     return variants
@@ -57,26 +74,6 @@ def _is_our_table(path: Path) -> bool:
     return {"format", *TABLES[path.name][1][:3]} <= headings
 
 
-def _write_figures(folder: Path, variants: Sequence[Variant]) -> dict[str, bytes]:
-    has_flows = bool(variants and variants[0].script.flows)
-    wanted: dict[Callable[[Sequence[Variant]], Figure], bool] = {
-        pictures.comparison: has_flows,
-        pictures.flows: has_flows,
-        pictures.delays: has_flows,
-        pictures.map_and_rim: bool(variants),
-        pictures.links: bool(variants),
-        pictures.prediction: has_flows and any(variant.prediction for variant in variants),
-    }
-    folder.mkdir(exist_ok=True)
-    svgs = {}
-    for draw, is_wanted in wanted.items():
-        paths = [folder / f"{draw.__name__}.{kind}" for kind in _KINDS]
-        if is_wanted:
-            files = render(partial(draw, variants), _KINDS)
-            svgs[draw.__name__] = files[0]
-            for path, content in zip(paths, files, strict=True):
-                replace_file(path, content)
-        else:  # One from an earlier report would pass for this one's.
-            for path in paths:
-                path.unlink(missing_ok=True)
-    return svgs
+def _render(draw: _Draw, variants: Sequence[Variant], is_wanted: bool) -> dict[str, bytes]:
+    files = render(partial(draw, variants), _KINDS) if is_wanted else []
+    return dict(zip(_KINDS, files, strict=False))

@@ -4,13 +4,18 @@ import networkx as nx
 import pytest
 
 from sale_sim.experiment.logs import run_of
-from sale_sim.report.prediction import predict
+from sale_sim.report.prediction import predicting
 from sale_sim.report.variants import gather_variants
 from sale_sim.user_policies import load_policy
 from tests.support.processes import ROOT
 from tests.support.scripts import logs_of
 
 SATURATED = [{"arrivals": "saturated"}]
+
+
+def predict(variants, policies, everything):
+    with predicting(variants, policies, everything):
+        pass
 
 
 def as_if_measured(change=None, **options):
@@ -48,10 +53,15 @@ def test_code_that_a_log_names_runs_only_if_the_user_names_it_too(tmp_path):
     assert variant.prediction.total.delivered > 0
 
 
-def test_a_log_that_claims_a_long_run_does_not_hold_the_report_up():
-    logs = logs_of(SATURATED)
-    for rows in logs.values():
-        rows[0]["experiment"] |= {"on": "hosts", "seconds": 86400}
-    [variant] = variants = gather_variants([run_of(logs.values())])
+def test_long_runs_are_shortened_and_then_left_out(monkeypatch):
+    monkeypatch.setattr("sale_sim.report.prediction.USUAL_WORK", 10_000)
+    variants = []
+    for _ in range(2):
+        logs = logs_of([{"rate": 100, "start_s": 1}], mac={"frame_slots": 20})
+        for rows in logs.values():
+            rows[0]["experiment"] |= {"on": "hosts", "seconds": 80}
+            rows[0]["experiment"]["flows"][0] |= {"start_s": 20, "stop_s": 80}
+        variants += gather_variants([run_of(logs.values())])
     predict(variants, [], everything=False)
-    assert "--predict-all" in variant.why_unpredicted
+    assert (variants[0].predicted_seconds, variants[0].prediction.total.offered) == (4, 300)
+    assert "--predict-all" in variants[1].why_unpredicted

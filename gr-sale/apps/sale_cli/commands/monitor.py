@@ -72,7 +72,7 @@ def command(
         config = {"monitor": listener.endpoint}
         trace = None
         if trace_file:
-            trace = TraceWriter(trace_file, config, inputs=[curve_key_file])
+            trace = TraceWriter(trace_file, config, inputs=[curve_key_file], timed=True)
             stack.enter_context(closing(trace))
 
         def table(most_rows: int | None = None) -> Group:

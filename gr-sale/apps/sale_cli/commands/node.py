@@ -62,7 +62,9 @@ def command(testbed: Path | None, run_number: int | None, launched: bool, **opti
     for name, flag in (("address", "--id"), ("radio", "--radio")):
         if options[name] is None:
             raise click.UsageError(f"Missing option '{flag}'.")
-    if file and file.experiment_tables:
+    if file and file.experiment_tables and "frames" in flags:
+        click.echo("With --frames the node runs by itself, and makes no experiment's log", err=True)
+    elif file and file.experiment_tables:
         take_part_alone(file, options, flags, run_number)
         return
     if run_number is not None:

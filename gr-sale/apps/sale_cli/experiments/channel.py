@@ -40,7 +40,7 @@ def running_channel(run: PlannedRun, has_remote_nodes: bool) -> Iterator[str]:
                 medium.serve_frame()
 
     with ExitStack() as stack:
-        endpoint = options.get("args") or (DEFAULT_CHANNEL if has_remote_nodes else None)
+        endpoint = run.endpoint or (DEFAULT_CHANNEL if has_remote_nodes else None)
         if endpoint is None:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sale-"))
             endpoint = f"ipc://{folder}/channel"
@@ -76,4 +76,4 @@ def running_channel(run: PlannedRun, has_remote_nodes: bool) -> Iterator[str]:
         thread.start()
         stack.callback(thread.join)
         stack.callback(closed.set)
-        yield server.endpoint
+        yield server.endpoint.replace("tcp://0.0.0.0:", "tcp://127.0.0.1:")

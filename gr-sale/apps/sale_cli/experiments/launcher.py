@@ -47,19 +47,23 @@ class Launcher:
         folder: Path,
         to_check: Sequence[PlannedRun],
         on_second: Callable[[], None],
-    ) -> None:
-        """Write the nodes' logs into `folder`, or raise `RunLost`. No node outlasts this call."""
+    ) -> list[str]:
+        """Write the nodes' logs into `folder`, or raise `RunLost`. No node outlasts this call.
+
+        Returns a sentence for each node that failed only after its log was whole.
+        """
         time.sleep(max(0.0, self._quiet_s - time.monotonic()))
         self._nodes, self._is_running = [], False
         options = {address: run.options(address) for address in run.script.nodes}
-        on_channel = [address for address, own in options.items() if own["radio"] == "zmq"]
         with ExitStack() as stack:
             port = None
-            if on_channel:
-                is_remote = any(self._accesses[address].host for address in on_channel)
+            if any(own["radio"] == "zmq" for own in options.values()):
+                is_remote = any(self._accesses[address].host for address in options)
                 endpoint = stack.enter_context(running_channel(run, is_remote))
-                for address in on_channel:
-                    options[address]["args"] = _endpoint_for(options[address].get("args"), endpoint)
+                for own in options.values():
+                    # A node's own table may know the channel by another address.
+                    if own.get("args") in (None, run.endpoint):
+                        own["args"] = endpoint
                 port = endpoint.removeprefix(_LOOPBACK) if endpoint.startswith(_LOOPBACK) else None
             stack.callback(self._stop_all)
             nonce = secrets.token_hex(16)
@@ -74,6 +78,7 @@ class Launcher:
                 self._wait(lambda: self._all(lambda node: (node.status["run_s"] or 0) >= second))  # noqa: B023
                 on_second()
             self._wait(lambda: self._all(lambda node: node.status["over"]))
+        return [f"node {x.address} on {x.access} {x.ending()}" for x in self._nodes if x.has_failed]
 
     def _logging_in(self) -> int:
         return sum("hello" not in node.said and not self._fault(node) for node in self._nodes)
@@ -119,6 +124,7 @@ class Launcher:
         if "hello" in node.said and (fault := version_fault(node.said["hello"])):
             return fault
         if node.has_ended:
+            node.exchange()
             return "" if node.status.get("over") else node.ending()
         now_s = time.monotonic()
         if node.status.get("slot") is None:
@@ -145,8 +151,3 @@ class Launcher:
                 stack.callback(node.close, stopped_s + _STOP_PATIENCE_S)
         if self._is_running and any(node.may_still_run for node in self._nodes):
             self._quiet_s = stopped_s + LAST_CHANCE_S
-
-
-def _endpoint_for(given: str | None, bound: str) -> str:
-    """A node's own table may name the channel by another address than the one that is bound."""
-    return bound if given is None or given.endswith(":*") else given

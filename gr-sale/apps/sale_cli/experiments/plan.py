@@ -51,6 +51,8 @@ class PlannedRun:
     graph: nx.Graph
     air: RunSettings
     """For the simulator and the ZMQ channel."""
+    endpoint: str | None
+    """Where the file wants that channel bound."""
     first_options: dict[int, Values]
     """Each node's, in the first repeat."""
 
@@ -115,7 +117,8 @@ class _VariantPlanner:
         own = self._file.own | {key: varied.pop(key) for key in list(varied) if key in _OWN_NAMES}
         settings = ExperimentSettings.among(own)
         shared = [_Layer(self._testbed.shared, ""), _Layer(varied, " under [experiment.vary]")]
-        graph = self._graph(own, overridden(self._testbed.shared, varied))
+        common = overridden(self._testbed.shared, varied)
+        graph = self._graph(own, common)
         nodes = sorted(graph)
         self._check_varied(choices, nodes)
         by_node = {node: self._node(node, nodes, shared) for node in nodes}
@@ -140,7 +143,11 @@ class _VariantPlanner:
             frame_slots=min(each.mac.frame_slots for _, each in by_node.values()),
             seed=first.seed or 0,
         )
-        return PlannedRun(script, settings, graph, air, {n: x for n, (x, _) in by_node.items()})
+        options = {node: each for node, (each, _) in by_node.items()}
+        if len({(each["radio"] == "zmq") for each in options.values()}) > 1:
+            raise InputError("a node whose 'radio' is zmq cannot hear the others, which are real")
+        endpoint = None if self._on == "local" else (options[nodes[0]] | common).get("args")
+        return PlannedRun(script, settings, graph, air, endpoint, options)
 
     def _graph(self, own: Values, shared: Values) -> nx.Graph:
         """On radios the nodes are those with a table. Otherwise the topology says."""

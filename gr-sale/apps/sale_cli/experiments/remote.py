@@ -49,9 +49,16 @@ class RemoteNode:
         return self._process.poll() is not None
 
     @property
+    def has_failed(self) -> bool:
+        return bool(self._process.returncode)
+
+    @property
     def may_still_run(self) -> bool:
         """Whether its link broke, so that only its own time-out will stop it."""
-        return self.access.host is not None and self._process.returncode in (_SSH_FAILURE, -9)
+        return self.access.host is not None and self._process.returncode in (
+            _SSH_FAILURE,
+            -signal.SIGKILL,
+        )
 
     def send(self, message: Message | None = None) -> None:
         """With no message, a heartbeat."""
@@ -75,7 +82,6 @@ class RemoteNode:
 
     def ending(self) -> str:
         """How it ended, for a sentence that begins with its name."""
-        self.exchange()
         code = self._process.returncode
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         if self.access.host and code == _SSH_FAILURE:

@@ -1,6 +1,7 @@
 """Goes through the runs that are left, on hosts or in the simulator. A failure stops no other."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -69,7 +70,13 @@ def run_on_hosts(
         click.echo(f"{title}: {printable(script.title)}", err=True)
         try:
             with progress_bar("Seconds", int(script.seconds)) as advance:
-                launcher.run(run, folder.begin(script), variants if is_first else [], advance)
+                to_check = variants if is_first else []
+                for sentence in launcher.run(run, folder.begin(script), to_check, advance):
+                    click.echo(f"After the run's end, {sentence}", err=True)
+        except SystemExit:
+            with suppress(OSError):  # The terminal may be what has gone.
+                click.echo("The nodes have stopped. The same command resumes from here.", err=True)
+            raise
         except RunLost as lost:
             if is_first and lost.before_start:
                 raise SaleError(

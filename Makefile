@@ -26,7 +26,7 @@ setup: .venv/installed
 
 test: test-tools
 	@echo "Running the tests in three parts. Each prints its result when it ends."
-	$(MAKE) --no-print-directory --jobs 2 --keep-going --output-sync \
+	$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync \
 		test-realtime test-rest test-core
 
 # Tests on the wall clock mostly wait. The rest take the time that they leave, and no more.

@@ -78,13 +78,15 @@ def test_usrps_behind_ssh_agree_with_flowgraphs_the_simulator_and_mgen(lab, air,
     links = {(row["from"], row["to"]) for row in rows(on_air, "links") if row["snr_db"]}
     assert links == {("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")}
 
-    # Among so few payloads the median jumps by a whole retry, and the lower quartile does not.
+    def delay_ms(folder, percent):
+        delays_ms, counts = read_runs(folder)[0].nodes[2].received[0].delays
+        return np.percentile(np.repeat(delays_ms, counts.astype(int)), percent)
+
     assert len(by_mgen) > 55
+    assert delay_ms(on_air, 50) == pytest.approx(np.median(by_mgen), rel=0.25)
+    # Among so few payloads the median jumps by whole resends. Those that needed none are exact.
     for folder in (on_air, local, sim):
-        [run] = read_runs(folder)
-        delays_ms, counts = run.nodes[2].received[0].delays
-        quartile_ms = np.percentile(np.repeat(delays_ms, counts.astype(int)), 25)
-        assert quartile_ms == pytest.approx(np.percentile(by_mgen, 25), rel=0.15)
+        assert delay_ms(folder, 5) == pytest.approx(np.percentile(by_mgen, 5), rel=0.15)
     starts = [log.counts["start_slot"] for log in read_runs(on_air)[0].nodes.values()]
     assert max(starts) - min(starts) < 100
 

@@ -106,7 +106,9 @@ def _log_files(folder: Path) -> Iterator[Path]:
             except OSError as error:
                 refuse(error)
             text = start.decode(text_encoding(start) or "utf-8", "replace").lstrip()
-            if text.startswith("{") and '"experiment":' in text.partition("\n")[0]:
+            opens = text.startswith("{") and '"experiment":' in text.partition("\n")[0]
+            # A log with other text above it is then refused, rather than passed over.
+            if opens or '\n{"experiment":' in text:
                 if path.stat().st_size > MAX_LOG_BYTES:
                     raise InputError(f"{path} is larger than the limit of 64 MiB for a log")
                 yield path

@@ -10,3 +10,5 @@ markup      the parts of a page
 page        report.html
 writing     `write_report`: all of these
 """
+
+import sale_sim.plot  # noqa: F401  (it says what to install, if matplotlib is missing)

@@ -88,3 +88,10 @@ def test_a_log_that_would_give_a_wrong_figure_is_refused_by_name(tmp_path, logs,
     with pytest.raises(InputError, match=said) as raised:
         read(tmp_path, {"odd": logs[2]})
     assert "odd.jsonl" in str(raised.value)
+
+
+def test_a_log_below_other_text_is_not_passed_over(tmp_path, logs):
+    store(tmp_path, logs)
+    (tmp_path / "2.jsonl").write_text("Welcome!\n" + (tmp_path / "2.jsonl").read_text())
+    with pytest.raises(InputError, match=r"2\.jsonl, line 1: this is not JSON"):
+        read_runs(tmp_path)

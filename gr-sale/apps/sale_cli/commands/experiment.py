@@ -11,11 +11,9 @@ from sale_cli.options.node import NODE_PARAMETERS
 from sale_cli.options.shared import json_option
 from sale_cli.options.testbed_file import load_testbed
 from sale_cli.options.workers import open_workers, worker_options
-from sale_cli.output.comparison import print_comparison
 from sale_cli.signals import exit_on_hang_up
 from sale_mac.errors import InputError
 from sale_sim.experiment.script import PLACES
-from sale_sim.report.writing import check_folder, write_report
 
 _MAX_NODES_HERE = 64
 
@@ -58,6 +56,10 @@ def command(
     FILE is a testbed file with an [experiment] table and flows. Finished runs are kept, so the
     same command resumes after an interruption.
     """
+    # They need matplotlib, which sale --help does not.
+    from sale_cli.output.comparison import print_comparison
+    from sale_sim.report.writing import check_folder, write_report
+
     if on != "sim" and (scheduler or jobs is not None):
         raise InputError("--jobs and --scheduler need --on sim")
     workers = open_workers(jobs, scheduler)

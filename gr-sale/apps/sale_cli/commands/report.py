@@ -4,8 +4,6 @@ from pathlib import Path
 import click
 
 from sale_cli.options.shared import json_option
-from sale_cli.output.comparison import print_comparison
-from sale_sim.report.writing import write_report
 
 
 @click.command()
@@ -24,4 +22,8 @@ def command(folder: Path, policies: Sequence[str], predict_all: bool, as_json: b
 
     They may have any names, anywhere below FOLDER. The page, figures and tables go into FOLDER.
     """
+    # They need matplotlib, which sale --help does not.
+    from sale_cli.output.comparison import print_comparison
+    from sale_sim.report.writing import write_report
+
     print_comparison(folder, write_report(folder, policies, predict_all), as_json)

@@ -10,7 +10,7 @@ from sale_mac.errors import InputError
 from sale_sim.load import Load, LoadPerFlow
 
 
-def one_or_all(_context: click.Context, _option: click.Parameter, given: tuple[Any, ...]) -> Any:
+def _one_or_all(_context: click.Context, _option: click.Parameter, given: tuple[Any, ...]) -> Any:
     """A tuple only if the option is repeated. Left to itself, click keeps just the last value."""
     return given if len(given) > 1 else next(iter(given), None)
 
@@ -20,7 +20,7 @@ load_options = group_options(
         "--load",
         type=float,
         multiple=True,
-        callback=one_or_all,
+        callback=_one_or_all,
         metavar="RATE",
         help="Offer each node this many payloads per slot, and report goodput and delay. "
         "Give it once for each --flow, and each flow has its own rate.",
@@ -29,7 +29,7 @@ load_options = group_options(
         "--payload-bytes",
         type=int,
         multiple=True,
-        callback=one_or_all,
+        callback=_one_or_all,
         metavar="N",
         help=f"The size of every payload, from 8 to 1500.  [default: {Load.payload_bytes}]",
     ),

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from sale_cli.options.declared import Decorator, group_options, options_of
-from sale_cli.options.load import one_or_all, take_load
+from sale_cli.options.load import take_load
 from sale_sim.engine.air_settings import SinrSettings
 from sale_sim.engine.settings import RunSettings
 from sale_sim.load import Load
@@ -37,15 +37,7 @@ loads_options = group_options(
         metavar="RATE",
         help="Repeatable. Payloads per slot at each sender.",
     ),
-    click.option(
-        "--payload-bytes",
-        type=int,
-        multiple=True,
-        default=[Load.payload_bytes],
-        callback=one_or_all,
-        metavar="N",
-        help="8 to 1500.",
-    ),
+    click.option("--payload-bytes", default=Load.payload_bytes, metavar="N", help="8 to 1500."),
     click.option(
         "--flow",
         "flows",

@@ -55,7 +55,7 @@ class collision_channel(MessageBlock):
         self._graph = _read_links(nodes, links)
         self._step = LockStep(World(self._graph), _EXCHANGE_SLOTS, seed=0)
         self.set_loss(loss)
-        self._pacer = Pacer(slot_time_s)
+        self._pacer = Pacer(slot_time_s, warns=False)
         self._nodes = range(nodes)
         self._sent: dict[int, Bursts] = {}
         for node in self._nodes:

@@ -1,6 +1,7 @@
 """Holds a channel back to the wall clock, and says when it cannot keep up with it."""
 
 import logging
+import math
 import time
 
 from gnuradio.sale.phy.settings import AirSettings
@@ -11,14 +12,15 @@ _WARNING_GAP_S = 10
 
 
 class Pacer:
-    """Lets slots pass no faster than `slot_time_s`."""
+    """Lets slots pass no faster than `slot_time_s`. One that is only a limit `warns` of nothing."""
 
-    def __init__(self, slot_time_s: float) -> None:
+    def __init__(self, slot_time_s: float, warns: bool = True) -> None:
         AirSettings.check(slot_time_s=slot_time_s)
         self.slot_time_s = slot_time_s
         self.behind_s = 0.0
         """The time that was lost for good."""
-        self._passed_s = self._next_warning_s = 0.0
+        self._passed_s = 0.0
+        self._next_warning_s = 0.0 if warns else math.inf
         self._due_s: float | None = None
 
     def let_pass(self, slots: float) -> None:

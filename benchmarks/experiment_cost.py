@@ -2,6 +2,7 @@
 
 Launcher: a whole `sale experiment` of one run on ten nodes, each behind a real sshd, with its
 report. The baseline is the same ten nodes and their channel started by hand, for as many slots.
+Both reach the channel by a socket file, so that both do the same work in each slot.
 
 Report: `sale report` on 50 nodes that all hear each other, each with a flow, in 100 runs of a
 minute. The logs are copies of one simulated run, marked as a testbed's so that predictions are
@@ -48,7 +49,9 @@ def launched_s(lab, folder, name):
     nodes = [table(f"node.{n}", host=host) for n, host in enumerate(hosts, 1)]
     experiment = table("experiment", seconds=SECONDS, topology="ten-users", command=COMMAND)
     flows = flow(1, 2, rate=50), flow(10, 8, arrivals="saturated")
-    file = write(folder, table("", radio="zmq"), experiment, *nodes, *flows)
+    file = write(
+        folder, table("", radio="zmq", args=f"ipc://{folder}/air"), experiment, *nodes, *flows
+    )
     began_s, launcher = time.monotonic(), lab.experiment(file, folder / name)
     _, errors = launcher.communicate()
     assert launcher.returncode == 0, errors

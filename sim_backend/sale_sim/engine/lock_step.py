@@ -1,7 +1,7 @@
 """Carries whole packets between nodes in lock step, wherever those nodes run."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class LockStep:
         self._shorten = shorten
         self._first_slot = self._slots = 0
         self._lead_slots = lead_slots
-        self._unheard: deque[dict[int, Cue]] = deque()
+        self._unheard: defaultdict[int, _Unheard] = defaultdict(_Unheard)
 
     def coming(self) -> tuple[int, int]:
         """The first slot and the length of the next exchange. Asking fixes that length."""
@@ -81,24 +81,32 @@ class LockStep:
             cues[address] = Cue(
                 *coming, arrivals[heard], listened[index], idle[index], sinrs_db[heard]
             )
-        return self._after_lead(cues) if self._lead_slots and cues else cues
-
-    def _after_lead(self, cues: dict[int, Cue]) -> dict[int, Cue]:
-        """The same slots to plan, with what was heard in those that have passed by now."""
-        self._unheard.append(cues)
-        coming, passed = self.coming(), []
-        while self._unheard and _end_of(self._unheard[0]) <= coming[0] - self._lead_slots:
-            passed.append(self._unheard.popleft())
-        return {key: _joined(coming, [x[key] for x in passed if key in x]) for key in cues}
+        if self._lead_slots:
+            until = coming[0] - self._lead_slots
+            return {key: self._unheard[key].swap(cue, until) for key, cue in cues.items()}
+        return cues
 
 
-def _end_of(cues: Mapping[int, Cue]) -> int:
-    """The slot after those that these cues tell of."""
-    return next(iter(cues.values())).first_slot
+class _Unheard:
+    """What is on its way to one node."""
 
+    def __init__(self) -> None:
+        self._bursts: deque[tuple[int, bytes]] = deque()
+        self._snrs_db: deque[float] = deque()
+        self._cues: deque[Cue] = deque()
 
-def _joined(coming: tuple[int, int], cues: Sequence[Cue]) -> Cue:
-    bursts = [burst for cue in cues for burst in cue.bursts]
-    snrs_db = [snr_db for cue in cues for snr_db in cue.snrs_db or ()]
-    listened, idle = sum(cue.listened for cue in cues), sum(cue.idle for cue in cues)
-    return Cue(*coming, bursts, listened, idle, snrs_db)
+    def swap(self, cue: Cue, until: int) -> Cue:
+        """The cue's slots to plan, with what the node heard before the slot `until`."""
+        self._bursts += cue.bursts
+        self._snrs_db += cue.snrs_db or ()
+        self._cues.append(cue)
+        bursts, snrs_db, listened, idle = [], [], 0, 0
+        while self._bursts and self._bursts[0][0] < until:
+            bursts.append(self._bursts.popleft())
+            if self._snrs_db:
+                snrs_db.append(self._snrs_db.popleft())
+        # A cue's counts are of the slots before its own.
+        while self._cues and self._cues[0].first_slot <= until:
+            passed = self._cues.popleft()
+            listened, idle = listened + passed.listened, idle + passed.idle
+        return Cue(cue.first_slot, cue.slots, bursts, listened, idle, snrs_db)

@@ -49,6 +49,7 @@ class NodePart:
         self._told_slot: int | None = None
         self._start = self._started_in = 0.0
         self._steady_slots = self._planned_slots = self._unsynced_slots = self._jumps = 0
+        self._heard = self._deaf_slots = 0
         self._at_start: dict[str, float] = {}
         self._last_row = 0, -float("inf")
         write({"experiment": script.as_json(), **trace_opening(config, timed=True)})
@@ -68,9 +69,7 @@ class NodePart:
             self._start += now - self.now - count
         self.now, self._jumps = now, figures.get("sync_jumps", 0)
         if self.run_s is None:
-            self._steady_slots = (self._steady_slots + count) * (node.in_step and not has_jumped)
-            needed = min(_STEADY_FRAMES * node.frame_slots, _MOST_STEADY_SLOTS)
-            self.is_ready = self._steady_slots >= needed
+            self._judge_readiness(node, count, has_jumped, needs_sync="sync" in figures)
             if not self._is_time_to_start(node, now, count):
                 return
             self._start = self._started_in = now
@@ -105,6 +104,18 @@ class NodePart:
         is_credible = 0 < delay_s <= 2 * self._script.seconds + 1
         self._arrivals[index].add(delay_s if is_credible else None, run_s <= flow.stop_s)
         return True
+
+    def _judge_readiness(self, node: Node, count: int, has_jumped: bool, needs_sync: bool) -> None:
+        """A node still counts as in step long after its neighbours have moved to other slots.
+
+        So it must also have heard one of them since they could have begun to count as steady.
+        """
+        needed = min(_STEADY_FRAMES * node.frame_slots, _MOST_STEADY_SLOTS)
+        self._steady_slots = (self._steady_slots + count) * (node.in_step and not has_jumped)
+        heard = node.statistics()["packets_heard"] if needs_sync else self._heard + 1
+        self._deaf_slots = (self._deaf_slots + count) * (heard == self._heard)
+        self._heard = heard
+        self.is_ready = self._steady_slots >= needed > 2 * self._deaf_slots
 
     def _is_time_to_start(self, node: Node, now: float, count: int) -> bool:
         notice = self._script.timing.start_notice_slots

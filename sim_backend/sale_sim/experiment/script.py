@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sale_mac.declaration import REQUIRED, Settings, setting
@@ -97,6 +97,8 @@ class Script(Settings):
     nodes: Sequence[int]
     flows: Sequence[Flow]
     timing: Timing
+    setup: Mapping[str, Any] = field(default_factory=dict)
+    """For the record: the topology, the air and the rest of the table [experiment]."""
 
     @property
     def label(self) -> str:
@@ -124,6 +126,7 @@ class Script(Settings):
             "nodes": list(self.nodes),
             "flows": [flow.values() for flow in self.flows],
             "timing": self.timing.values(),
+            "setup": dict(self.setup),
         }
 
     @classmethod
@@ -139,7 +142,7 @@ class Script(Settings):
         if {end for flow in flows for end in (flow.source, flow.destination)} - {*nodes, BROADCAST}:
             raise InputError("a flow names a node that is not in the run")
         parts = {"variant": {**stored["variant"]}, "timing": Timing.among(stored["timing"])}
-        return cls.among(stored, nodes=nodes, flows=flows, **parts)
+        return cls.among(stored, nodes=nodes, flows=flows, setup={**stored["setup"]}, **parts)
 
 
 def as_text(value: object) -> str:

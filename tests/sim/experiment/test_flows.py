@@ -128,6 +128,17 @@ def test_a_run_keeps_its_length_when_its_slots_are_renumbered():
     assert (result["sync_jumps"], result["sent"]) == (1, [{"flow": 0, "offered": 100}])
 
 
+def test_a_node_is_not_ready_on_a_lock_that_it_no_longer_hears():
+    node, peer = Node(1, start_map=0.1), Node(2, start_map=1)
+    part, readiness = NodePart(script_of([]), config_of(1), print), []
+    for slot in range(0, 800, 100):
+        if slot < 500:
+            node.receive(peer.plan(slot, 100)[0][1])
+        part.before_slots(node, slot, 100, {"sync": "locked"})
+        readiness.append(part.is_ready)
+    assert readiness == [False] * 2 + [True] * 4 + [False] * 2
+
+
 def meet(graph, script, listeners=(), wait_s=60):
     """Each node's start, when every packet reaches the sender's neighbours."""
     nodes = {address: Node(address, start_map=0.2, seed=1) for address in graph}

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import closing, suppress
 
 import click
@@ -82,7 +83,8 @@ def _take_part(run: PlannedRun, address: int, path: str, as_json: bool) -> None:
         if part.run_s is not None and not has_begun:
             has_begun, missing = True, ", ".join(map(str, meeting.missing))
             _say("The flows start" + (f", with no word from nodes {missing}" if missing else ""))
-        if is_over and station.flowgraph.done.wait(_LINGER_S) is False:
+        if is_over:
+            time.sleep(_LINGER_S)
             station.flowgraph.done.set()
 
     with closing(RecordFile(path)) as log:

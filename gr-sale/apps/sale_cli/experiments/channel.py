@@ -9,13 +9,15 @@ from gnuradio.sale.channels.iq.settings import IqSettings
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.channels.packet.server import PacketServer
 from gnuradio.sale.net.server import LockStepServer, Medium
-from gnuradio.sale.net.sockets import DEFAULT_CHANNEL, Access
+from gnuradio.sale.net.sockets import Access
 
 from sale_cli.experiments.plan import PlannedRun
 from sale_sim.engine.run import make_world
 
 # Longer than the launcher waits for a node, so that no run goes on without one.
 _NODE_TIMEOUT_S = 60
+# After a dead link, a host may hold on to the last run's port for a long time.
+_ANY_PORT = "tcp://127.0.0.1:*"
 
 
 class _Closed(Exception):
@@ -40,7 +42,7 @@ def running_channel(run: PlannedRun, has_remote_nodes: bool) -> Iterator[str]:
                 medium.serve_frame()
 
     with ExitStack() as stack:
-        endpoint = run.endpoint or (DEFAULT_CHANNEL if has_remote_nodes else None)
+        endpoint = run.endpoint or (_ANY_PORT if has_remote_nodes else None)
         if endpoint is None:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sale-"))
             endpoint = f"ipc://{folder}/channel"

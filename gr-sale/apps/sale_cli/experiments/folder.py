@@ -38,7 +38,7 @@ def _fingerprint(run: PlannedRun) -> str:
         own = {name: value for name, value in options.items() if name not in _PLACES_ONLY}
         own["policy"] = policy.kind.__name__, policy.digest().hex()
         nodes.append(own | {"signed": bool(options.get("key_file"))})
-    script = replace(run.script, number=1, planned=1).as_json()
+    script = replace(run.script, number=1, planned=1, setup={}).as_json()
     facts: list[object] = [__version__, script, nodes]
     if run.script.on == "sim" or any(own["radio"] == "zmq" for own in nodes):
         noise = run.air.noise_trace and Path(run.air.noise_trace).read_bytes().hex()

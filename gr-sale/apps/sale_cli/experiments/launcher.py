@@ -18,6 +18,7 @@ from sale_sim.experiment.stamps import SLOT_WRAP
 _POLL_S = 0.02
 # A USRP may have to load its FPGA and wait for GPS, and a new host compiles the modem.
 _START_PATIENCE_S = 300
+_PACKET_CHANNEL_PATIENCE_S = 30
 _SILENCE_S = 12
 _STALL_S = 30
 _STOP_PATIENCE_S = 6
@@ -39,7 +40,7 @@ class Launcher:
         self._accesses, self._file_folder = accesses, file_folder
         self._nodes: list[RemoteNode] = []
         self._is_running = False
-        self._beat_s = self._quiet_s = 0.0
+        self._beat_s = self._quiet_s = self._start_due_s = 0.0
 
     def run(
         self,
@@ -54,6 +55,7 @@ class Launcher:
         """
         time.sleep(max(0.0, self._quiet_s - time.monotonic()))
         self._nodes, self._is_running = [], False
+        self._start_due_s = time.monotonic() + _START_PATIENCE_S
         options = {address: run.options(address) for address in run.script.nodes}
         with ExitStack() as stack:
             port = None
@@ -93,7 +95,10 @@ class Launcher:
         self._raise(faults | dict(mismatches(answers)))
 
     def _start(self, run: PlannedRun) -> None:
-        self._is_running = True
+        self._is_running, first = True, run.options(run.script.nodes[0])
+        needs_modem = first["radio"] != "zmq" or first.get("phy") == "iq"
+        patience_s = _START_PATIENCE_S if needs_modem else _PACKET_CHANNEL_PATIENCE_S
+        self._start_due_s = time.monotonic() + patience_s
         for node in self._nodes:
             node.send({"run": True})
         self._wait(lambda: self._all(lambda node: node.status.get("slot") is not None))
@@ -128,8 +133,8 @@ class Launcher:
             return "" if node.status.get("over") else node.ending()
         now_s = time.monotonic()
         if node.status.get("slot") is None:
-            if now_s - node.moved_s > _START_PATIENCE_S:
-                return f"did not start in {_START_PATIENCE_S} s. {node.last_words()}"
+            if now_s > self._start_due_s and (self._is_running or "checked" not in node.said):
+                return f"did not start in time. {node.last_words()}"
         elif now_s - node.heard_s > _SILENCE_S:
             return f"has been silent for {_SILENCE_S} s. {node.last_words()}"
         elif now_s - node.moved_s > _STALL_S:

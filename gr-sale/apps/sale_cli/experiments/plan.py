@@ -133,6 +133,8 @@ class _VariantPlanner:
                 key: each.written for key, each in zip(self._file.varied, choices, strict=True)
             },
             nodes=nodes,
+            # A command may set a secret variable.
+            setup={name: value for name, value in own.items() if name != "command"},
             flows=_loaded(self._file.flows, settings.load, nodes),
             timing=max(timings, key=lambda timing: (timing.lead_slots, timing.tick_slots)),
         )
@@ -255,11 +257,8 @@ def _timing(settings: NodeSettings) -> Timing:
         return Timing(slot_time_s=slot_s, tick_slots=min(paced_slots(slot_s), frame_slots))
     lead = plan.lead_time_s / plan.slot_time_s
     tick = plan.tick_slots if isinstance(settings.radio, Device) else max(round(lead), 1)
-    tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS // 2)  # A cue may tell of two ticks.
-    # A tick comes when its first slot is within the lead time, so on average half a tick within.
-    return Timing(
-        slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=max(round(lead - tick / 2), 0)
-    )
+    tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS)
+    return Timing(slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=round(lead))
 
 
 def _loaded(flows: Sequence[Flow], load: float, nodes: Sequence[int]) -> list[Flow]:

@@ -92,7 +92,7 @@ def test_usrps_behind_ssh_agree_with_flowgraphs_the_simulator_and_mgen(lab, air,
 
 
 def test_a_dead_link_stops_its_node_and_the_same_command_resumes(lab, tmp_path):
-    file, folder = on_channel(tmp_path, "node1", "hidden", seconds=1.5, repeats=2), tmp_path / "out"
+    file, folder = on_channel(tmp_path, "node1", "hidden", seconds=2, repeats=2), tmp_path / "out"
     launcher = lab.experiment(file, folder)
     wait_until(lambda: is_under_way(folder, repeat=2) or launcher.poll() is not None)
     assert lab.nodes_on("hidden")
@@ -104,7 +104,7 @@ def test_a_dead_link_stops_its_node_and_the_same_command_resumes(lab, tmp_path):
         lab.set_link("hidden", "up")
     assert "node 2 on hidden" in errors
     assert [(row["status"], row["offered"]) for row in rows(folder)] == [
-        ("ok", "30"),
+        ("ok", "40"),
         ("failed", ""),
     ]
     assert [(row["runs"], row["failed"]) for row in rows(folder, "variants")] == [("1", "1")]
@@ -112,7 +112,7 @@ def test_a_dead_link_stops_its_node_and_the_same_command_resumes(lab, tmp_path):
 
     first = {path: path.read_bytes() for path in folder.glob("runs/*repeat-1/*")}
     assert "Run 1 of" not in finish(lab.experiment(file, folder), 0)
-    assert column(folder, "offered") == [30, 30]
+    assert column(folder, "offered") == [40, 40]
     assert first == {path: path.read_bytes() for path in first}
     assert list(folder.glob("set-aside/*/lost.jsonl"))
 

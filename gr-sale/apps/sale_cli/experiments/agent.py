@@ -1,6 +1,7 @@
 """A node under a launcher: it does as its standard input says, and stops when that falls silent."""
 
 import hmac
+import itertools
 import os
 import queue
 import select
@@ -20,6 +21,7 @@ from sale_sim.trace import Row
 from sale_sim.user_policies import load_policy
 from sale_sim.user_policies.loading import policy_file
 
+_CALLS_PER_STATUS = 10
 _GONE = "the launcher has gone, so the node has stopped"
 
 
@@ -90,14 +92,19 @@ def serve_launcher() -> None:
     launcher.say(checked={"policies": digests, "keys": proofs})
     launcher.wait_for("run")
     launcher.guard(station.flowgraph.done.set)
-    part = station.part
+    part, calls = station.part, itertools.count()
+    unsent: list[Row] = []
 
     def report(rows: list[Row], is_over: bool) -> None:
         while not launcher.messages.empty():
             if (message := launcher.messages.get()) and "start" in message:
                 part.start_at(message["start"])
-        status = {"slot": part.now, "ready": part.is_ready, "run_s": part.run_s, "over": is_over}
-        launcher.say(status=status, rows=rows)
+        unsent.extend(rows)
+        # In a run it speaks seldom, since each message holds up a channel that shares the ssh link.
+        if part.run_s is None or is_over or next(calls) % _CALLS_PER_STATUS == 0:
+            status = {"slot": part.now, "ready": part.is_ready, "run_s": part.run_s}
+            launcher.say(status=status | {"over": is_over}, rows=unsent)
+            unsent.clear()
 
     station.run(report)
     if not part.is_over:

@@ -29,7 +29,7 @@ class RunLost(SaleError):
     """Nodes failed. `before_start` says that it was before any could transmit."""
 
     def __init__(self, sentences: Sequence[str], before_start: bool) -> None:
-        super().__init__(" ".join(sentences))
+        super().__init__("\n  ".join(sentences))
         self.sentences, self.before_start = sentences, before_start
 
 

@@ -3,7 +3,7 @@
     launcher                          node
                                       hello    its version
     order    its options and script   checked  its files' digests, once its radio is open
-    run      when all are checked     status   ten times a second, with its log's new rows
+    run      when all are checked     status   its slot, and its log's new rows
     start    a slot, when all are ready
     the end of the input              it stops
 

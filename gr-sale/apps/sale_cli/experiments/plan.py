@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from gnuradio.sale.channels.iq.settings import LEAST_CUES_IN_FRAME
 from gnuradio.sale.channels.packet.cues import MAX_EXCHANGE_SLOTS
 from gnuradio.sale.channels.packet.server import PACKET_SLOT_TIME_S, paced_slots
 from gnuradio.sale.host.settings import HostSettings
@@ -256,7 +257,8 @@ def _timing(settings: NodeSettings) -> Timing:
         slot_s = settings.radio.slot_time_s or PACKET_SLOT_TIME_S
         return Timing(slot_time_s=slot_s, tick_slots=min(paced_slots(slot_s), frame_slots))
     lead = plan.lead_time_s / plan.slot_time_s
-    tick = plan.tick_slots if isinstance(settings.radio, Device) else max(round(lead), 1)
+    cue_slots = max(min(round(lead), frame_slots // LEAST_CUES_IN_FRAME), 1)
+    tick = plan.tick_slots if isinstance(settings.radio, Device) else cue_slots
     tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS)
     return Timing(slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=round(lead))
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from gnuradio.sale.channels.iq.air import Air
 from gnuradio.sale.channels.iq.cues import Answer, SampleCue
 from gnuradio.sale.channels.iq.meter import AirMeter
-from gnuradio.sale.channels.iq.settings import MAX_CUE_SAMPLES, IqSettings
+from gnuradio.sale.channels.iq.settings import LEAST_CUES_IN_FRAME, MAX_CUE_SAMPLES, IqSettings
 from gnuradio.sale.channels.pacer import Pacer
 from gnuradio.sale.net.server import LockStepServer
 from gnuradio.sale.net.wire import BadMessage
@@ -22,8 +22,6 @@ from sale_sim.engine.settings import RunSettings
 from sale_sim.engine.world import World
 
 _log = logging.getLogger("gnuradio.sale")
-# A cue is well short of a frame, so that no tick can span the ends of two frames.
-_LEAST_CUES_IN_FRAME = 3
 _LONGEST_FRAME = 4
 _FURTHEST_BURST_NS = 10 * NS_PER_S
 # A weaker link adds under a hundredth to the noise, and costs as much to work out as any.
@@ -94,7 +92,7 @@ class IqServer:
     @property
     def _cue_samples(self) -> int:
         frame_samples = round(self._server.shortest_frame(self._frame_slots) * self._slot_samples)
-        return min(frame_samples // _LEAST_CUES_IN_FRAME, MAX_CUE_SAMPLES)
+        return min(frame_samples // LEAST_CUES_IN_FRAME, MAX_CUE_SAMPLES)
 
     def _exchange(self) -> None:
         for address in sorted(self._server.newcomers()):

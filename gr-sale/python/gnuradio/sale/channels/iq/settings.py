@@ -11,6 +11,8 @@ from sale_mac.errors import check_range
 from sale_mac.settings import MacSettings
 
 MAX_CUE_SAMPLES = 2**16
+# A cue is well short of a frame, so that no tick can span the ends of two frames.
+LEAST_CUES_IN_FRAME = 3
 MAX_CLOCK_PPM = 100
 
 

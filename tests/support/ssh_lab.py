@@ -18,6 +18,7 @@ import psutil
 from scripts.mesh.host import Host, tied_to
 from tests.support.processes import SALE, wait_until
 
+_PORT = 2222
 COMMAND = shlex.join(SALE)
 # An sshd that believes itself root would change to users that a user namespace lacks.
 _AS_USER = ["unshare", f"--map-user={os.geteuid()}", f"--map-group={os.getegid()}"]
@@ -36,10 +37,10 @@ class SshLab:
         for name, parent in (links | {"jump": None, "hidden": "jump"}).items():
             self._add(name, parent)
         key = (folder / "host.pub").read_text()
-        (folder / "known").write_text(f"{','.join(self._addresses.values())} {key}")
+        (folder / "known").write_text(f"[10.77.*]:{_PORT} {key}")
         self.config.write_text(
             "".join(f"Host {name}\n  HostName {at}\n" for name, at in self._addresses.items())
-            + f"Host hidden\n  ProxyJump jump\nHost *\n  User {getpass.getuser()}\n"
+            + f"Host hidden\n  ProxyJump jump\nHost *\n  Port {_PORT}\n  User {getpass.getuser()}\n"
             f'  IdentityFile "{folder}/user"\n  IdentitiesOnly yes\n'
             "  KexAlgorithms curve25519-sha256\n"
             f'  UserKnownHostsFile "{folder}/known"\n  StrictHostKeyChecking yes\n'
@@ -84,7 +85,7 @@ class SshLab:
         for where, lines in ((parent, outer), (name, inner)):
             self.laptop.run(*self.on(where, "sh", "-c", 'echo "$0" | ip -batch -', lines))
         settings = {
-            "ListenAddress": f"{subnet}.2",
+            "ListenAddress": f"{subnet}.2:{_PORT}",
             "HostKey": f'"{self._folder}/host"',
             "AuthorizedKeysFile": f'"{self._folder}/user.pub"',
             **dict.fromkeys(("StrictModes", "UsePAM", "PasswordAuthentication"), "no"),

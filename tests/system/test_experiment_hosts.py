@@ -26,6 +26,7 @@ from tests.support.ssh_lab import COMMAND, SshLab
 pytestmark = pytest.mark.realtime
 
 HOSTS = ("node1", "node2", "hidden")
+ROOMY = {"samp-rate": 1e6, "slot-time": 0.0025, "lead-time": 0.15, "frame-slots": 60}
 POLICY = (ROOT / "gr-sale/examples/polite.py").read_text()
 
 
@@ -50,19 +51,16 @@ def finish(process, status):
     return errors
 
 
-def test_usrps_behind_ssh_agree_with_flowgraphs_the_simulator_and_mgen(lab, air, tmp_path):
+def test_goodput_on_usrps_behind_ssh_is_that_of_flowgraphs_and_the_simulator(lab, air, tmp_path):
     """The heavy load is broadcast, since unicast's needs a longer run to be known within 10%."""
-    udp = {1: {"udp-in": 5001, "destination": 2}, 2: {"udp-out": 5002}}
-    roomy = {"samp-rate": 1e6, "slot-time": 0.0025, "lead-time": 0.15, "frame-slots": 60}
-    flows = [flow(node, 2, rate=10, stop=6) for node in (1, 3)]
-    flows += [flow(node, "broadcast", arrivals="saturated", start=7) for node in (1, 2, 3)]
-    experiment = table("experiment", seconds=12, topology="site.edges")
-    file = write(tmp_path, usrp_line(air, HOSTS, udp, **roomy), experiment, *flows, topology=LINE)
+    flows = [flow(node, 2, rate=10, stop=5) for node in (1, 3)]
+    flows += [flow(node, "broadcast", arrivals="saturated", start=6) for node in (1, 2, 3)]
+    experiment = table("experiment", seconds=10, topology="site.edges")
+    file = write(tmp_path, usrp_line(air, HOSTS, **ROOMY), experiment, *flows, topology=LINE)
     on_air, local, sim = (tmp_path / name for name in ("air", "local", "sim"))
 
     launcher = lab.experiment(file, on_air)
     with started("experiment", file, "-o", local, "--on", "local") as flowgraphs:
-        by_mgen = mgen_beside(lab, launcher, on_air, 5)
         finish(launcher, 0)
         invoke("experiment", file, "-o", sim, "--on", "sim")
         finish(flowgraphs, 0)
@@ -71,24 +69,29 @@ def test_usrps_behind_ssh_agree_with_flowgraphs_the_simulator_and_mgen(lab, air,
     for load in (slice(0, 2), slice(2, 5)):
         totals = [sum(each[load]) for each in goodputs]
         assert max(totals) < 1.1 * min(totals), goodputs
-    assert column(on_air, "offered")[:2] == column(on_air, "delivered")[:2] == [60, 60]
+    assert column(on_air, "offered")[:2] == column(on_air, "delivered")[:2] == [50, 50]
     [variant] = rows(on_air, "variants")
     predicted, measured = (float(variant[f"goodput_bps{end}"]) for end in ("_predicted", ""))
     assert predicted == pytest.approx(measured, rel=0.1)
     links = {(row["from"], row["to"]) for row in rows(on_air, "links") if row["snr_db"]}
     assert links == {("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")}
-
-    def delay_ms(folder, percent):
-        delays_ms, counts = read_runs(folder)[0].nodes[2].received[0].delays
-        return np.percentile(np.repeat(delays_ms, counts.astype(int)), percent)
-
-    assert len(by_mgen) > 55
-    assert delay_ms(on_air, 50) == pytest.approx(np.median(by_mgen), rel=0.25)
-    # Among so few payloads the median jumps by whole resends. Those that needed none are exact.
-    for folder in (on_air, local, sim):
-        assert delay_ms(folder, 5) == pytest.approx(np.percentile(by_mgen, 5), rel=0.15)
     starts = [log.counts["start_slot"] for log in read_runs(on_air)[0].nodes.values()]
     assert max(starts) - min(starts) < 100
+
+
+def test_delay_on_usrps_is_what_mgen_measures_and_the_simulator_predicts(lab, air, tmp_path):
+    """TDMA needs no resends, which would make the median of so few payloads a matter of luck."""
+    udp = {1: {"udp-in": 5001, "destination": 2}, 2: {"udp-out": 5002}}
+    radios = usrp_line(air, HOSTS, udp, policy="tdma", **ROOMY)
+    file = write(tmp_path, radios, table("experiment", seconds=4), flow(1, 2, rate=17))
+    launcher = lab.experiment(file, tmp_path / "out")
+    by_mgen = mgen_beside(lab, launcher, tmp_path / "out", 3)
+    finish(launcher, 0)
+    [variant] = rows(tmp_path / "out", "variants")
+    assert len(by_mgen) > 25
+    assert float(variant["delay_median_ms"]) == pytest.approx(np.median(by_mgen), rel=0.1)
+    # The phase of the receiver's batches is chance, and is worth up to one batch of 40 ms.
+    assert float(variant["delay_median_ms_predicted"]) == pytest.approx(np.median(by_mgen), abs=45)
 
 
 def test_a_dead_link_stops_its_node_and_the_same_command_resumes(lab, tmp_path):

@@ -1,5 +1,6 @@
 """What an experiment's file means, and the mistakes that it may hold."""
 
+import shutil
 from collections import defaultdict
 
 import pytest
@@ -7,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sale_cli.experiments.plan import interleaved, plan_runs
-from sale_cli.experiments.running import try_variants
+from sale_cli.experiments.running import note_idle_variants, try_variants
 from sale_cli.options.node import NODE_PARAMETERS
 from sale_cli.options.testbed_file import load_testbed
 from sale_mac.errors import InputError
 from tests.support.experiments import LINE, flow, table, write
 from tests.support.in_process import invoke
+from tests.support.processes import ROOT
 
 SECOND = "[experiment]\nseconds = 1\n"
 PAIR = flow(1, 2, rate=1)
@@ -75,6 +77,14 @@ def test_tdma_gives_each_node_a_slot_unless_told_a_cycle(plan):
     nodes = "[node.1]\n[node.2]\n[node.4]\npolicy-option = { cycle = 9 }"
     [run] = plan('policy = "tdma"\n', SECOND, nodes)
     assert [run.options(node)["policy_options"]["cycle"] for node in (1, 2, 4)] == [4, 4, 9]
+
+
+@pytest.mark.parametrize("on", ["sim", "local"])
+def test_a_varied_option_that_needs_a_radio_is_said_to_do_nothing(plan, capsys, on):
+    note_idle_variants(plan(USRP, SECOND, "vary.lead-time = [0.1, 0.2]", PAIR, on=on))
+    assert not capsys.readouterr().err
+    note_idle_variants(plan(USRP, SECOND, "vary.tx-gain = [10, 20]", PAIR, on=on))
+    assert "tx-gain = 20 is the same as tx-gain = 10" in capsys.readouterr().err
 
 
 def test_local_keeps_the_radios_timing_and_nothing_of_the_hosts(plan):
@@ -146,3 +156,10 @@ def test_a_node_with_no_launcher_refuses_what_would_spoil_the_report(tmp_path, f
     vary = table("experiment.vary", policy=["sale", "tdma"])
     with pytest.raises(InputError, match=message):
         invoke("node", "--config", write(tmp_path, 'radio = "zmq"\n', SECOND, vary, PAIR), *flags)
+
+
+def test_the_example_and_the_tutorials_file_can_be_run(plan, tmp_path):
+    shutil.copy(ROOT / "gr-sale/examples/polite.py", tmp_path)
+    tutorial = (ROOT / "docs/experiments.md").read_text().split("```toml")[1].partition("```")[0]
+    assert len(plan(tutorial, on="hosts")) == 6
+    assert len(plan((ROOT / "gr-sale/examples/experiment.toml").read_text(), on="local")) == 9

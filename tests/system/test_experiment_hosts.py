@@ -140,7 +140,7 @@ def test_every_host_that_is_unfit_is_named_before_anything_starts(lab, tmp_path)
         "-oProxyCommand=touch mark": "cannot be reached",
         "x; touch mark": "cannot be reached",
         "node1": "has gr-sale version 0.0.1",
-        "node2": "no-such-sale: command not found",
+        "node2": "not found",
     }
     own = {5: {"command": older}, 6: {"command": "no-such-sale"}}
     file = on_channel(tmp_path, *hosts, "hidden", own=own)

@@ -6,7 +6,12 @@ import click
 from sale_cli.experiments.folder import RunFolder, with_fingerprints
 from sale_cli.experiments.hosts import HostAccess, access_to, check_versions, under_plain_name
 from sale_cli.experiments.plan import plan_runs
-from sale_cli.experiments.running import run_on_hosts, run_simulated, try_variants
+from sale_cli.experiments.running import (
+    note_idle_variants,
+    run_on_hosts,
+    run_simulated,
+    try_variants,
+)
 from sale_cli.options.node import NODE_PARAMETERS
 from sale_cli.options.shared import json_option
 from sale_cli.options.testbed_file import load_testbed
@@ -66,6 +71,7 @@ def command(
     testbed = load_testbed(file, NODE_PARAMETERS)
     runs = plan_runs(testbed, on)
     policies = try_variants(runs, file)
+    note_idle_variants(runs)
     ssh_config = click.get_current_context().with_resource(under_plain_name(ssh_config))
     accesses = {
         node: access_to(testbed, node, runs[0].settings.command, ssh_config)

@@ -1,6 +1,7 @@
 """Runs an experiment: from its file, through ssh, to a folder of logs.
 
 file      reads the tables [experiment] and [[flow]]
+imitation what runs with no radio keep of the file's radio
 plan      `plan_runs`: every run, and each node's options in it
 line      what launcher and node say to each other, and how long each waits
 station   one node's flowgraph with its part

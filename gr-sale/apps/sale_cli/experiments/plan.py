@@ -10,13 +10,9 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from gnuradio.sale.channels.iq.settings import LEAST_CUES_IN_FRAME
-from gnuradio.sale.channels.packet.cues import MAX_EXCHANGE_SLOTS
-from gnuradio.sale.channels.packet.server import PACKET_SLOT_TIME_S, paced_slots
 from gnuradio.sale.host.settings import HostSettings
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios import RADIOS
-from gnuradio.sale.radios.radio import Device
 
 from sale_cli.experiments.file import (
     AIR_SETTINGS,
@@ -28,6 +24,7 @@ from sale_cli.experiments.file import (
     check_each,
     read_experiment,
 )
+from sale_cli.experiments.imitation import timing_of, with_no_radio
 from sale_cli.options.node import NODE_PARAMETERS
 from sale_cli.options.testbed_file import TestbedFile, Values, overridden
 from sale_mac.draws import MAX_SEED
@@ -35,7 +32,7 @@ from sale_mac.errors import InputError
 from sale_mac.packet import BROADCAST
 from sale_mac.settings import MacSettings
 from sale_sim.engine.settings import RunSettings
-from sale_sim.experiment.script import MAX_NODES, MAX_RATE, MAX_RUNS, Flow, Script, Timing
+from sale_sim.experiment.script import MAX_NODES, MAX_RATE, MAX_RUNS, Flow, Script
 from sale_sim.topology import load_topology
 from sale_sim.topology.examples import EXAMPLES
 
@@ -124,7 +121,7 @@ class _VariantPlanner:
         self._check_varied(choices, nodes)
         by_node = {node: self._node(node, nodes, shared) for node in nodes}
         first = by_node[nodes[0]][1]
-        timings = {_timing(each) for _, each in by_node.values()}
+        timings = {timing_of(each) for _, each in by_node.values()}
         if len({timing.slot_time_s for timing in timings}) > 1:
             raise InputError("the nodes' slots differ in length; give all the same 'slot-time'")
         script = Script(
@@ -222,7 +219,7 @@ class _VariantPlanner:
             ):
                 check_each(layer.values, kind.declared(), NODE_PARAMETERS, layer.place)
             raise InputError(f"node {address}: {error}") from None
-        return _with_no_radio(settings) if self._on == "local" else options, settings
+        return with_no_radio(settings) if self._on == "local" else options, settings
 
 
 def _exists(topology: str | None) -> bool:
@@ -239,28 +236,6 @@ def _shortest_cycle(nodes: Sequence[int]) -> int:
     """In which no two IDs have the same slot."""
     cycles = itertools.count(len(nodes))
     return next(cycle for cycle in cycles if len({node % cycle for node in nodes}) == len(nodes))
-
-
-def _with_no_radio(settings: NodeSettings) -> Values:
-    """The same MAC on slots of the same length, with nothing that needs its host."""
-    radio = settings.radio
-    air = (
-        {"slot_time_s": settings.plan.slot_time_s} if isinstance(radio, Device) else radio.values()
-    )
-    station = {"address": settings.address, "seed": settings.seed, "radio": "zmq", "args": None}
-    return air | settings.mac.values() | station
-
-
-def _timing(settings: NodeSettings) -> Timing:
-    plan, frame_slots = settings.plan, settings.mac.frame_slots
-    if not settings.radio.is_on_samples:
-        slot_s = settings.radio.slot_time_s or PACKET_SLOT_TIME_S
-        return Timing(slot_time_s=slot_s, tick_slots=min(paced_slots(slot_s), frame_slots))
-    lead = plan.lead_time_s / plan.slot_time_s
-    cue_slots = max(min(round(lead), frame_slots // LEAST_CUES_IN_FRAME), 1)
-    tick = plan.tick_slots if isinstance(settings.radio, Device) else cue_slots
-    tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS)
-    return Timing(slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=round(lead))
 
 
 def _loaded(flows: Sequence[Flow], load: float, nodes: Sequence[int]) -> list[Flow]:

@@ -41,6 +41,19 @@ def try_variants(runs: Sequence[PlannedRun], file: Path) -> list[str]:
     return list(dict.fromkeys(tried.values()))
 
 
+def note_idle_variants(runs: Sequence[PlannedRun]) -> None:
+    """With no radio a gain, say, has no effect. Its equal figures must not pass for a finding."""
+    labels: dict[str, str] = {}
+    for run in (each for each in runs if each.script.repeat == 1 and each.script.on != "hosts"):
+        nodes = (NodeSettings.from_options(each) for each in run.first_options.values())
+        macs = [(node.mac, node.seed, run.script.on == "local" and node.radio) for node in nodes]
+        effect = repr((macs, run.script.timing, run.script.flows, run.script.setup, run.air))
+        if (twin := labels.setdefault(effect, run.script.label)) != run.script.label:
+            text = f"With --on {run.script.on}, {run.script.label} is the same as {twin}"
+            click.echo(printable(text), err=True)
+            return
+
+
 def run_simulated(runs: Sequence[PlannedRun], folder: RunFolder, workers: Workers) -> None:
     def job(run: PlannedRun) -> tuple[SimulatedRun]:
         settings = (NodeSettings.from_options(run.options(node)) for node in run.script.nodes)

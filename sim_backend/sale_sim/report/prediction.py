@@ -19,7 +19,7 @@ from sale_sim.sweep.workers import local_workers
 from sale_sim.topology.links import DEFAULT_NOISE_DBM, Link
 from sale_sim.user_policies import load_policy
 
-USUAL_WORK = 4_000_000
+USUAL_WORK = 2_500_000
 """How much is simulated unless all is asked for, in the units of `_work`."""
 LEAST_FRAMES = 200
 """No run is shortened to fewer, since the MAPs take about 40 to converge."""

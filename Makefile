@@ -29,12 +29,13 @@ test: test-tools
 	$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync \
 		test-realtime test-rest test-core
 
-# Tests on the wall clock mostly wait. The rest take the time that they leave, and no more.
+# Tests on the wall clock mostly wait. The rest take the time that they leave, and no more. The
+# longer of those two parts gets more of it, so that neither is left to end alone on one core.
 test-realtime:
 	$(BIN)/python -m pytest -q -m realtime
 
 test-rest:
-	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS:%=--ignore %)
+	nice -n 13 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS:%=--ignore %)
 
 test-core:
 	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS)

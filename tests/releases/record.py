@@ -6,16 +6,7 @@ from pathlib import Path
 
 from sale_cli.main import sale
 from tests.releases.compare import to_json
-from tests.releases.formats import (
-    experiments,
-    files,
-    flowgraphs,
-    framings,
-    packets,
-    recordings,
-    sites,
-    sockets,
-)
+from tests.releases.formats import files, flowgraphs, framings, packets, recordings, sites, sockets
 from tests.releases.product import scratch
 from tests.releases.surface import blocks, flags, names, outputs
 
@@ -25,7 +16,6 @@ READERS = {
     "air-sweep": sites.read_air_sweep,
     "captures": packets.read_captures,
     "events": files.read_events,
-    "experiment-logs": experiments.read_logs,
     "flowgraphs": flowgraphs.read_flowgraphs,
     "framings": framings.read_framings,
     "link-table": sites.read_link_table,
@@ -64,16 +54,7 @@ def read_samples(release, kind):
 def record(release):
     """Fill this new folder from the code that is running."""
     with scratch():
-        for family in (
-            experiments,
-            files,
-            flowgraphs,
-            framings,
-            packets,
-            recordings,
-            sites,
-            sockets,
-        ):
+        for family in (files, flowgraphs, framings, packets, recordings, sites, sockets):
             family.write()
         sockets_left = [path.name for path in Path().iterdir() if path.is_socket()]
         shutil.copytree(".", release / "samples", ignore=shutil.ignore_patterns(*sockets_left))

@@ -25,6 +25,8 @@ mesh: setup $(BIN)/babeld
 setup: .venv/installed
 
 test: test-tools
+	@# Where PYTHONDONTWRITEBYTECODE is set, every process of a test would compile the source.
+	$(BIN)/python -m compileall -q mac sim_backend gr-sale/python gr-sale/apps
 	@echo "Running the tests in three parts. Each prints its result when it ends."
 	$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync \
 		test-realtime test-rest test-core

@@ -10,6 +10,7 @@ import getpass
 import os
 import shlex
 import subprocess
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -62,6 +63,7 @@ class SshLab:
 
     def nodes_on(self, name):
         """The processes of `sale node` on a host."""
+        time.sleep(0.1)  # Tests poll this, and it reads the whole process table.
         network, found = os.readlink(f"/proc/{self._pids[name]}/ns/net"), []
         for process in psutil.process_iter(["cmdline"]):
             try:

@@ -16,9 +16,8 @@ def test_a_pair_and_a_lone_node_keep_their_maps_among_strangers(air):
     nodes = [*pair, air.start_node(3, "usrp", *SLOW)]
     air.wait_until(lambda: all(node.latest["frame"] >= 60 for node in nodes))
     for node in nodes:
-        assert [frame["map"] for frame in node.frames[45:]] == pytest.approx(
-            [0.5] * len(node.frames[45:]), rel=0.1
-        )
+        maps = [frame["map"] for frame in node.frames[45:]]
+        assert maps == pytest.approx([0.5] * len(maps), rel=0.1)
     assert [node.latest["degree"] for node in nodes] == [1, 1, 0]
     assert nodes[2].latest["condition"] == "busy band, nothing heard"
     assert "[busy band" in pair[0].errors

@@ -1,6 +1,7 @@
 """What a set of medium access probabilities (MAPs, the paper's q) gives each user."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from sale_sim.analysis.network import Network, PerUser, Vector, unpack
@@ -52,8 +53,12 @@ def jain_index(network: Network, maps: PerUser) -> float | None:
 def jain_of_throughputs(network: Network, throughputs: PerUser) -> float | None:
     """Equations (47) and (48), for throughputs that may come from any MAC."""
     matrix, rates = unpack(network, throughputs, "throughput")
-    weighted = (matrix.getnnz(axis=1) + 1) * rates
-    if not weighted.any():
+    return jain_of_shares((matrix.getnnz(axis=1) + 1) * rates)
+
+
+def jain_of_shares(shares: NDArray[np.float64]) -> float | None:
+    """Jain's index of any shares, or None if all are zero."""
+    if not shares.any():
         return None
-    weighted /= weighted.max()  # The squares of a jammed network's throughputs would underflow.
-    return float(weighted.sum() ** 2 / (len(weighted) * (weighted**2).sum()))
+    scaled = shares / shares.max()  # The squares of a jammed network's throughputs would underflow.
+    return float(scaled.sum() ** 2 / (len(scaled) * (scaled**2).sum()))

@@ -73,15 +73,14 @@ class NodePart:
             if not self._is_time_to_start(node, now, count):
                 return
             self._start = self._started_in = now
-            self._at_start = self._counters(node, figures)
+            self._at_start = _counters({**figures, **node.statistics()})
         if self.is_over:
             return
         self.run_s = (now - self._start) * self._slot_s
         self._sources.offer_until(self.run_s, self._start, node.transport)
         if self.run_s >= self._script.seconds:
-            self._write(
-                {**figures, **node.statistics(), **self._times(), **self._end(node, figures)}
-            )
+            statistics = {**figures, **node.statistics()}
+            self._write({**statistics, **self._times(), "result": self._result(statistics)})
             self.is_over = True
             return
         self._planned_slots += count
@@ -142,24 +141,17 @@ class NodePart:
             **(time_of_day() if self._on_wall_clock else {}),
         }
 
-    def _counters(self, node: Node, figures: Mapping[str, Any]) -> dict[str, float]:
-        statistics = {**figures, **node.statistics()}
-        names = ("packets_sent", "packets_heard", *RADIO_FAULTS)
-        return {name: statistics.get(name, 0) for name in names} | {"wall_s": time.monotonic()}
-
-    def _end(self, node: Node, figures: Mapping[str, Any]) -> Row:
-        run_s, counters = self.run_s or 0, self._counters(node, figures)
+    def _result(self, statistics: Mapping[str, Any]) -> Row:
+        run_s, counters = self.run_s or 0, _counters(statistics)
         counts = {name: value - self._at_start[name] for name, value in counters.items()}
         wall_s, slots = counts.pop("wall_s"), round(run_s / self._slot_s)
-        if "missed_slots" not in figures:  # A channel goes on without a node that is silent.
+        if "missed_slots" not in statistics:  # A channel goes on without a node that is silent.
             counts["missed_slots"] = max(0, slots - self._planned_slots)
         for index, flow in enumerate(self._script.flows):
-            hears = (
-                flow.destination == BROADCAST and flow.source in node.statistics()["link_sources"]
-            )
+            hears = flow.destination == BROADCAST and flow.source in statistics["link_sources"]
             if hears or flow.destination == self._address:
                 self._arrivals.setdefault(index, Arrivals())
-        result = {
+        return {
             "start_slot": int(self._started_in) % SLOT_WRAP,
             "slots": slots,
             "unsynced_slots": self._unsynced_slots,
@@ -168,4 +160,8 @@ class NodePart:
             "sent": self._sources.result(),
             "received": [{"flow": key, **each.result()} for key, each in self._arrivals.items()],
         }
-        return {"result": result}
+
+
+def _counters(statistics: Mapping[str, Any]) -> dict[str, float]:
+    names = ("packets_sent", "packets_heard", *RADIO_FAULTS)
+    return {name: statistics.get(name, 0) for name in names} | {"wall_s": time.monotonic()}

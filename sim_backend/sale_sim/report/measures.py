@@ -1,4 +1,4 @@
-"""The figures of a flow and of a run, whatever it ran on. docs/experiments.md defines them."""
+"""The figures of a flow and of a run, whatever it ran on. docs/report.md defines them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from sale_sim.analysis.model import jain_of_shares
 from sale_sim.experiment.logs import RunLogs
 
 Delays = NDArray[np.float64]
@@ -63,7 +64,8 @@ def measure(run: RunLogs) -> RunMeasures:
         _total_goodput_bps(run, flows),
         *_percentiles(pooled),
     )
-    return RunMeasures(flows, total, _jain([flow.goodput_bps for flow in flows]), pooled)
+    fairness = jain_of_shares(np.array([flow.goodput_bps for flow in flows]))
+    return RunMeasures(flows, total, fairness, pooled)
 
 
 def pool(parts: Iterable[Delays]) -> Delays:
@@ -101,8 +103,3 @@ def _percentiles(delays: Delays) -> tuple[float | None, float | None]:
         return None, None
     median, p95 = delays[0][np.searchsorted(reached, [0.5 * reached[-1], 0.95 * reached[-1]])]
     return float(median), float(p95)
-
-
-def _jain(values: Sequence[float]) -> float | None:
-    squares = sum(value**2 for value in values)
-    return sum(values) ** 2 / (len(values) * squares) if squares else None

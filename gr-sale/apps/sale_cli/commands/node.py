@@ -1,4 +1,4 @@
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,12 @@ from gnuradio.sale.radios.radio import Device
 
 from sale_cli.chosen_policies import under_each_policy
 from sale_cli.experiments.agent import serve_launcher
-from sale_cli.experiments.batch import take_part_alone
 from sale_cli.install.diagnosis import require_gnuradio
 from sale_cli.options.node import NODE_PARAMETERS, node_options, warn_of_unused
 from sale_cli.options.shared import given_flags
 from sale_cli.options.testbed_file import load_testbed, overridden
 from sale_cli.output.node_report import Progress, describe_slots, print_result
-from sale_cli.output.printing import keep_stdout_for_json
+from sale_cli.output.printing import keep_stdout_for_json, say
 from sale_cli.signals import exit_on_hang_up
 from sale_mac.errors import InputError
 from sale_mac.health import Condition
@@ -65,6 +64,9 @@ def command(testbed: Path | None, run_number: int | None, launched: bool, **opti
     if file and file.experiment_tables and "frames" in flags:
         click.echo("With --frames the node runs by itself, and makes no experiment's log", err=True)
     elif file and file.experiment_tables:
+        # Only such a node plans the whole experiment, so no other waits for this to load.
+        from sale_cli.experiments.batch import take_part_alone
+
         take_part_alone(file, options, flags, run_number)
         return
     if run_number is not None:
@@ -97,8 +99,7 @@ def _run(settings: NodeSettings, trace_file: str | None, as_json: bool) -> None:
             trace = stack.enter_context(closing(TraceWriter(trace_file, config, timed=True)))
             flowgraph.observe(partial(_record, trace))
         if isinstance(settings.radio, Device):
-            with suppress(OSError):  # A closed standard error must not stop a node.
-                click.echo(describe_slots(settings, settings.radio), err=True)
+            say(describe_slots(settings, settings.radio))
         flowgraph.observe(Progress().show)
         try:
             flowgraph.run_until_done()

@@ -6,12 +6,11 @@ import sys
 import time
 from contextlib import closing, suppress
 
-import click
-
 from sale_cli.experiments.plan import PlannedRun, plan_runs
 from sale_cli.experiments.station import Station, named_for_run
 from sale_cli.options.testbed_file import TestbedFile, Values
 from sale_cli.output.node_report import Progress, print_result
+from sale_cli.output.printing import say
 from sale_mac.errors import InputError, SaleError, check_range
 from sale_sim.experiment.meeting import Meeting
 from sale_sim.formats.files import RecordFile, check_output
@@ -74,7 +73,7 @@ def _take_part(run: PlannedRun, address: int, path: str, as_json: bool) -> None:
     meeting = Meeting(script, address, listeners, run.settings.wait_s)
     station = Station(run.options(address), script, meeting)
     station.flowgraph.observe(Progress().show)
-    _say(f"Run {script.number} of {script.planned}: waiting for the other nodes. The log is {path}")
+    say(f"Run {script.number} of {script.planned}: waiting for the other nodes. The log is {path}")
     has_begun, part = False, station.part
 
     def keep(rows: list[Row], is_over: bool) -> None:
@@ -82,7 +81,7 @@ def _take_part(run: PlannedRun, address: int, path: str, as_json: bool) -> None:
         log.write(as_lines(rows))
         if part.run_s is not None and not has_begun:
             has_begun, missing = True, ", ".join(map(str, meeting.missing))
-            _say("The flows start" + (f", with no word from nodes {missing}" if missing else ""))
+            say("The flows start" + (f", with no word from nodes {missing}" if missing else ""))
         if is_over:
             time.sleep(_LINGER_S)
             station.flowgraph.done.set()
@@ -95,8 +94,3 @@ def _take_part(run: PlannedRun, address: int, path: str, as_json: bool) -> None:
                 log.write(as_lines([{"lost": f"Lost node {address}: {error}"}]))
             raise
     print_result(station.config, station.flowgraph.statistics, as_json)
-
-
-def _say(text: str) -> None:
-    with suppress(OSError):  # A closed standard error must not stop a node.
-        click.echo(text, err=True)

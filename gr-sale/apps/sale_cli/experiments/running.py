@@ -1,7 +1,6 @@
 """Goes through the runs that are left, on hosts or in the simulator. A failure stops no other."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -13,7 +12,7 @@ from sale_cli.experiments.hosts import HostAccess
 from sale_cli.experiments.launcher import Launcher, RunLost
 from sale_cli.experiments.plan import PlannedRun
 from sale_cli.experiments.station import node_config
-from sale_cli.output.printing import printable
+from sale_cli.output.printing import printable, say
 from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, SaleError
 from sale_mac.settings import SeededSettings
@@ -87,8 +86,7 @@ def run_on_hosts(
                 for sentence in launcher.run(run, folder.begin(script), to_check, advance):
                     click.echo(f"After the run's end, {sentence}", err=True)
         except SystemExit:
-            with suppress(OSError):  # The terminal may be what has gone.
-                click.echo("The nodes have stopped. The same command resumes from here.", err=True)
+            say("The nodes have stopped. The same command resumes from here.")
             raise
         except RunLost as lost:
             if is_first and lost.before_start:

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from typing import Any
 
 import click
@@ -22,6 +22,12 @@ def keep_stdout_for_json() -> None:
 def print_json(result: Mapping[str, Any]) -> None:
     context = click.get_current_context(silent=True)
     click.echo(json.dumps(result), file=context.meta.get(_JSON_OUTPUT) if context else None)
+
+
+def say(text: str) -> None:
+    """Tell the operator, who may have gone: a closed standard error must stop nothing."""
+    with suppress(OSError):
+        click.echo(text, err=True)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -27,7 +27,7 @@ FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows")
 
 def measure(air, seconds, lead_s):
     def start(address, other):
-        flags = ["--lead-time", lead_s, "--tun", "sale0", "--ip", f"10.0.0.{address}/24"]
+        flags = [*(["--lead-time", lead_s] if lead_s else []), "--tun", "sale0", "--ip", f"10.0.0.{address}/24"]
         return air.start_node(address, "usrp", *flags, hears=[other], ppm=2 * (address - other))
 
     nodes = start(1, 2), start(2, 1)

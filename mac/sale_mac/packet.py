@@ -126,5 +126,10 @@ class PacketCodec:
         return Packet(source, destination, epoch, sequence, slot, header, body)
 
 
+def has_body(data: bytes) -> bool:
+    """Whether what may be a packet says that it carries anything. Nothing is checked."""
+    return data[_FIELDS.size - 2 : _FIELDS.size] != b"\0\0"
+
+
 def _tag(key: bytes, signed: bytes) -> bytes:
     return hmac.digest(key, signed, "sha256")[:_TAG_BYTES]

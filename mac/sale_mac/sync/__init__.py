@@ -5,6 +5,7 @@ sample at Unix time.
 """
 
 from sale_mac.sync.idle import IdleCounter, Sensed
+from sale_mac.sync.lead import Lead
 from sale_mac.sync.planner import Plan, Planner
 from sale_mac.sync.timeline import NS_PER_S, Timeline
 from sale_mac.sync.tracker import SYNC_MODES, Tracker
@@ -13,6 +14,7 @@ __all__ = [
     "NS_PER_S",
     "SYNC_MODES",
     "IdleCounter",
+    "Lead",
     "Plan",
     "Planner",
     "Sensed",

@@ -1,28 +1,104 @@
 """Counts the slots in which a node listened, and those in which no neighbour sent."""
 
-from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sale_mac.sync.timeline import Timeline
 
 Span = tuple[int, int]
+Signals = NDArray[np.int64]
+"""A row for each signal, in any order: its start, its end, and the sum of its kinds."""
 
-_MOST_OWN_BURSTS = 10_000
+BUSY = 1
+"""The kind of anybody's signal."""
+BURST = 2
+"""The kind that looks like our modem's."""
+CLIPPED = 4
+_OWN, _WITH_CARRIER, _COVERED = 8, 16, 32
+NO_SIGNALS: Signals = np.zeros((0, 3), np.int64)
+
+_MOST_HELD_SIGNALS = 10_000
 # Of a burst's length. A stranger's beacon may look like our signal, but is short beside it.
 _LEAST_BURST_SHARE = 0.2
+_LONG_AGO_NS = -(2**62)
 
 
 class Sensed(NamedTuple):
-    """The signals that a receiver found, as spans of time."""
+    """The signals that a receiver found."""
 
-    busy: Sequence[Span] = ()
-    """Anybody's."""
-    bursts: Sequence[Span] | None = None
-    """Those that look like our modem's. None from a receiver that cannot tell."""
-    clipped: Sequence[Span] = ()
+    signals: Signals = NO_SIGNALS
     carrier: bool = False
     """A narrow signal is on, which keeps the air busy but does not hide our bursts."""
+    can_tell: bool = True
+    """False from a receiver that cannot tell our bursts from other signals."""
+
+    @classmethod
+    def from_spans(
+        cls,
+        busy: Sequence[Span] = (),
+        bursts: Sequence[Span] | None = None,
+        clipped: Sequence[Span] = (),
+        carrier: bool = False,
+    ) -> "Sensed":
+        """With no list of `bursts`, any signal may be one."""
+        kinds = {BUSY: busy, BURST: bursts or (), CLIPPED: clipped}
+        rows = [(*span, kind) for kind, spans in kinds.items() for span in spans]
+        return cls(np.array(rows, np.int64).reshape(-1, 3), carrier, bursts is not None)
+
+    def spans(self, kind: int) -> list[Span]:
+        return [(start, end) for start, end, kinds in self.signals.tolist() if kinds & kind]
+
+
+def tally_slots(
+    signals: Signals, first_ns: int, slots: int, slot_ns: int, guard_ns: int, can_tell: bool
+) -> tuple[int, int, int, int]:
+    """How many of some slots were listened to, idle, foreign and clipped.
+
+    The signals are in order of their starts. These are plain loops, which numba can compile.
+    """
+    edge_ns, burst_ns = guard_ns // 4, slot_ns - guard_ns
+    # A burst could hide in a slot that is loud all through the middle half of a burst's time.
+    margin_ns = guard_ns // 2 + burst_ns // 4
+    marks, filled_ns = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
+    loud_until_ns = filled_until_ns = _LONG_AGO_NS
+    uncovered = 0
+    for row in range(len(signals)):
+        start, end, kinds = signals[row, 0] - first_ns, signals[row, 1] - first_ns, signals[row, 2]
+        touched_until = min(-((edge_ns - end) // slot_ns), slots)
+        for slot in range(max((start + edge_ns) // slot_ns, 0), touched_until):
+            marks[slot] |= kinds
+        if kinds & BUSY and not kinds & _WITH_CARRIER:
+            if start > loud_until_ns:
+                uncovered = max(-((margin_ns - start) // slot_ns), 0)
+            loud_until_ns = max(loud_until_ns, end)
+            while uncovered < min((end + margin_ns) // slot_ns, slots):
+                marks[uncovered] |= _COVERED
+                uncovered += 1
+        if kinds & BURST and end > max(start, filled_until_ns):
+            start, filled_until_ns = max(start, filled_until_ns), end
+            for slot in range(max(start // slot_ns, 0), min(end // slot_ns + 1, slots)):
+                filled_ns[slot] += min(end, (slot + 1) * slot_ns) - max(start, slot * slot_ns)
+    listened = idle = foreign = clipped = 0
+    for slot in range(slots):
+        kinds = marks[slot]
+        if kinds & _OWN:
+            continue
+        is_busy, has_burst = kinds & BUSY > 0, kinds & BURST > 0
+        is_filled = has_burst and filled_ns[slot] >= _LEAST_BURST_SHARE * burst_ns
+        is_taken = is_filled if can_tell else is_busy
+        if is_taken or not (is_busy and kinds & _COVERED):
+            listened += 1
+            idle += not is_taken
+        # The edge of a burst that is out of step is no stranger.
+        foreign += is_busy and not (is_taken or has_burst)
+        clipped += kinds & CLIPPED > 0
+    return listened, idle, foreign, clipped
+
+
+Tally = Callable[[Signals, int, int, int, int, bool], tuple[int, int, int, int]]
 
 
 class IdleCounter:
@@ -33,102 +109,52 @@ class IdleCounter:
     signal leaves a slot idle, unless it lasts so long that a burst could hide under it.
     """
 
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, tally: Tally = tally_slots) -> None:
+        """`tally` may be `tally_slots` in a compiled form."""
         self._timeline = timeline
+        self._tally = tally
         self._edge_ns = timeline.guard_ns // 4
-        self._burst_ns = timeline.slot_ns - timeline.guard_ns
         self._uncounted: Span = (0, 0)
-        self._busy: list[Span] = []
-        self._hiding: list[Span] = []
-        self._bursts: list[Span] = []
-        self._clipped: list[Span] = []
-        self._own: deque[Span] = deque(maxlen=_MOST_OWN_BURSTS)
+        self._held = NO_SIGNALS
         self._listened = self._idle = 0
         self.foreign_slots = 0
         """So far, with a signal but no burst."""
         self.clipped_slots = 0
 
-    def sent(self, burst_ns: int) -> None:
-        """Take in that the node will send at this time."""
-        self._own.append((burst_ns, burst_ns + self._burst_ns))
+    def sent(self, starts_ns: Sequence[int]) -> None:
+        """Take in that the node will begin a burst at each of these times."""
+        burst_ns = self._timeline.slot_ns - self._timeline.guard_ns
+        rows = np.array([(ns, ns + burst_ns, _OWN) for ns in starts_ns], np.int64).reshape(-1, 3)
+        self._held = np.concatenate([self._held[-_MOST_HELD_SIGNALS:], rows])
 
     def listened(self, heard: Span, sensed: Sensed) -> None:
         """Take in the next stretch of reception."""
-        start_ns, end_ns = heard
-        signals = self._busy, self._hiding, self._bursts, self._clipped
+        timeline, held, (start_ns, end_ns) = self._timeline, self._held, heard
         if start_ns == self._uncounted[1]:
             start_ns = self._uncounted[0]
-        else:
-            for spans in signals:
-                spans.clear()
-            if start_ns < self._uncounted[1]:  # the clock was set back
-                self._own.clear()
-        self._busy += sensed.busy
-        self._hiding += () if sensed.carrier else sensed.busy
-        self._bursts += sensed.bursts or ()
-        self._clipped += sensed.clipped
+        elif start_ns > self._uncounted[1]:
+            held = held[held[:, 2] == _OWN]
+        else:  # the clock was set back
+            held = NO_SIGNALS
+        signals = np.concatenate([held, sensed.signals])
+        if sensed.carrier:
+            signals[len(held) :, 2] += _WITH_CARRIER
+        signals = signals.take(signals[:, 0].argsort(), axis=0)
 
-        first = self._timeline.first_slot_from(start_ns - self._edge_ns)
-        slots = range(first, self._timeline.slot_at(end_ns + self._edge_ns))
-        if slots:
-            self._count(slots, can_tell=sensed.bursts is not None)
-            start_ns = self._timeline.start_ns(slots.stop) - self._edge_ns
+        first = timeline.first_slot_from(start_ns - self._edge_ns)
+        if (slots := timeline.slot_at(end_ns + self._edge_ns) - first) > 0:
+            grid = timeline.start_ns(first), slots, timeline.slot_ns, timeline.guard_ns
+            listened, idle, foreign, clipped = self._tally(signals, *grid, sensed.can_tell)
+            self._listened += listened
+            self._idle += idle
+            self.foreign_slots += foreign
+            self.clipped_slots += clipped
+            start_ns = timeline.start_ns(first + slots) - self._edge_ns
         self._uncounted = (start_ns, end_ns)
-        for spans in signals:
-            spans[:] = [span for span in spans if span[1] > start_ns]
-        while self._own and self._own[0][1] <= start_ns:
-            self._own.popleft()
+        self._held = signals.compress(signals[:, 1] > start_ns, axis=0)
 
     def take(self) -> tuple[int, int]:
         """The slots listened to since the last call, and how many of them were idle."""
         counts = self._listened, self._idle
         self._listened = self._idle = 0
         return counts
-
-    def _count(self, slots: range, can_tell: bool) -> None:
-        own, busy = self._touched(self._own, slots), self._touched(self._busy, slots)
-        taken = own | (self._with_a_burst(slots) if can_tell else busy)
-        untaken = busy - taken
-        hidden = len(untaken and untaken & self._able_to_hide_a_burst(slots))
-        # The edge of a burst that is out of step is no stranger.
-        foreign = untaken - self._touched(self._bursts, slots)
-        self._listened += len(slots) - len(own) - hidden
-        self._idle += len(slots) - len(taken) - hidden
-        self.foreign_slots += len(foreign)
-        self.clipped_slots += len(self._touched(self._clipped, slots) - own)
-
-    def _with_a_burst(self, slots: range) -> set[int]:
-        filled_ns: Counter[int] = Counter()
-        for start_ns, end_ns in _merged(self._bursts):
-            for slot in self._touched([(start_ns, end_ns)], slots):
-                slot_start_ns = self._timeline.start_ns(slot)
-                slot_end_ns = slot_start_ns + self._timeline.slot_ns
-                filled_ns[slot] += min(end_ns, slot_end_ns) - max(start_ns, slot_start_ns)
-        return {slot for slot, ns in filled_ns.items() if ns >= _LEAST_BURST_SHARE * self._burst_ns}
-
-    def _able_to_hide_a_burst(self, slots: range) -> set[int]:
-        """The slots that were loud all through the middle half of a burst's time."""
-        timeline, found = self._timeline, set[int]()
-        margin_ns = timeline.guard_ns // 2 + self._burst_ns // 4
-        for start_ns, end_ns in _merged(self._hiding):
-            first = max(timeline.first_slot_from(start_ns - margin_ns), slots.start)
-            found.update(range(first, min(timeline.slot_at(end_ns + margin_ns), slots.stop)))
-        return found
-
-    def _touched(self, spans: Iterable[Span], slots: range) -> set[int]:
-        touched: set[int] = set()
-        for start_ns, end_ns in spans:
-            first = max(self._timeline.slot_at(start_ns + self._edge_ns), slots.start)
-            stop = min(self._timeline.first_slot_from(end_ns - self._edge_ns), slots.stop)
-            touched.update(range(first, stop))
-        return touched
-
-
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start_ns, end_ns in sorted(spans):
-        if merged and start_ns <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end_ns)
-        else:
-            merged.append((start_ns, end_ns))
-    return merged

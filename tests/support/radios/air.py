@@ -38,11 +38,13 @@ _SOURCES = Path(__file__).parent / "stand_ins"
 _STATION = Path(__file__).parent / "station.py"
 _BARE_RADIO = Path(__file__).parent / "bare_radio.py"
 _DEFAULT_PROFILE = "b2xx"
+_REMEMBERED_S = 0.5
 
 
 def build_stand_ins(folder: Path) -> Path:
     (folder / "soapy").mkdir()
-    compiler = ["g++", "-std=c++17", "-O3", "-fcx-limited-range", "-shared", "-fPIC", "-pthread"]
+    compiler = ["g++", "-std=c++17", "-shared", "-fPIC", "-pthread", "-fvisibility-inlines-hidden"]
+    compiler += ["-O3", "-march=native", "-fcx-limited-range"]
     builds = [
         [_SOURCES / "usrp.cpp", "-o", folder / "soapy" / "usrp.so", "-lSoapySDR"],
         [_SOURCES / "hackrf.cpp", "-o", folder / "hackrf.so"],
@@ -161,8 +163,10 @@ class Radio:
 class Air:
     """One medium. Leaving the `with` block ends every program on it."""
 
-    def __init__(self, stand_ins: Path, folder: Path) -> None:
+    def __init__(self, stand_ins: Path, folder: Path, samp_rate: float = 2e6) -> None:
+        """`samp_rate` is the highest that any radio on it sends at, most of the time."""
         self.folder = folder
+        self._ring_samples = max(round(_REMEMBERED_S * samp_rate), 2**22)
         self._stand_ins = stand_ins
         self._radios: list[Radio] = []
         (folder / "foreign").touch()
@@ -193,6 +197,7 @@ class Air:
         """
         numbers = asdict(PROFILES.get(profile, profile))
         del numbers["working_gains_db"]
+        numbers["ring_samples"] = self._ring_samples
         numbers |= {"ppm": ppm, "start_delay_s": start_delay_s, "path_loss_db": path_loss_db}
         return {
             **{f"STAND_IN_{key.upper()}": str(float(value)) for key, value in numbers.items()},

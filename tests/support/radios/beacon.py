@@ -1,6 +1,7 @@
 """A neighbour that costs little CPU time: it sends in half of the slots, and never listens.
 
-Arguments: its ID, the frequency, the slot time, the sample rate and the gain of its stand-in USRP.
+Arguments: its ID, the frequency, the slot time, the sample rate, the gain of its stand-in USRP, and
+what it sends: "headers", "payloads", which fill every packet, or "ofdm", which is stock `ofdm_tx`'s.
 """
 
 import itertools
@@ -10,25 +11,53 @@ import time
 import numpy as np
 import SoapySDR
 
-from gnuradio.sale.phy.modulator import modulate
+from gnuradio.sale.phy.burst_format import VERSION, burst_samples
+from gnuradio.sale.phy.modulator import modulate, modulate_into
+from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES
 
 from sale_mac.node import Node
+from sale_mac.packet import BROADCAST
 
 PLAN_SLOTS = 100
-TAIL_SAMPLES = 64
-LEAD_NS = 200_000_000
+LEAD_NS = 300_000_000
+LEAD_IN_S = 5e-6
+PAYLOAD_BYTES = 200
 
-if __name__ == "__main__":
-    address, freq, slot_s, samp_rate, tx_gain_db = map(float, sys.argv[1:])
+
+def our_bursts(node, first_slot, has_payloads):
+    while has_payloads and node.transport.waiting_for(BROADCAST) < PLAN_SLOTS:
+        node.transport.offer(BROADCAST, bytes(PAYLOAD_BYTES))
+    slots, packets = zip(*node.plan(first_slot, PLAN_SLOTS), strict=True)
+    bursts = np.empty((len(slots), burst_samples(len(packets[0]))), np.complex64)
+    modulate_into(bursts.ravel(), packets, False, VERSION)
+    return slots, bursts
+
+
+def run(address, freq, slot_s, samp_rate, tx_gain_db, kind):
     node, slot_ns = Node(int(address), start_map=0.5), round(slot_s * 1e9)
+    if kind == "ofdm":
+        from tests.support.stock_ofdm import LEVEL, ofdm_bursts
+
+        rng = np.random.default_rng(0)
+        stock = LEVEL * np.array(ofdm_bursts([rng.bytes(250) for _ in range(PLAN_SLOTS)]))
+    modulate(b"before the clock starts")
     device = SoapySDR.Device("driver=stand_in")
     device.setFrequency(SoapySDR.SOAPY_SDR_TX, 0, "RF", freq)
     device.setSampleRate(SoapySDR.SOAPY_SDR_TX, 0, samp_rate)
     device.setGain(SoapySDR.SOAPY_SDR_TX, 0, "PGA", tx_gain_db)
     stream = device.setupStream(SoapySDR.SOAPY_SDR_TX, SoapySDR.SOAPY_SDR_CF32)
     timed = SoapySDR.SOAPY_SDR_HAS_TIME | SoapySDR.SOAPY_SDR_END_BURST
-    for first_slot in itertools.count(step=PLAN_SLOTS):
+    lead_in, padded = round(LEAD_IN_S * samp_rate), None
+    for first_slot in itertools.count(LEAD_NS // slot_ns, PLAN_SLOTS):
         time.sleep(max(first_slot * slot_ns - LEAD_NS - device.getHardwareTime(), 0) / 1e9)
-        for slot, packet in node.plan(first_slot, PLAN_SLOTS):
-            burst = np.pad(modulate(packet), (0, TAIL_SAMPLES))
-            device.writeStream(stream, [burst], len(burst), timed, slot * slot_ns)
+        slots, bursts = our_bursts(node, first_slot, kind == "payloads")
+        bursts = stock if kind == "ofdm" else bursts
+        if padded is None:
+            padded = np.zeros(lead_in + bursts.shape[1] + TAIL_SAMPLES, np.complex64)
+        for slot, burst in zip(slots, bursts, strict=False):
+            padded[lead_in:-TAIL_SAMPLES] = burst
+            device.writeStream(stream, [padded], len(padded), timed, slot * slot_ns)
+
+
+if __name__ == "__main__":
+    run(*map(float, sys.argv[1:6]), sys.argv[6])

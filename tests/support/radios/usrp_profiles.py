@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class UsrpProfile:
-    """Losses, ranges and buffers follow UHD 4.3's sources. Levels and settling are estimates."""
+    """Losses, ranges and buffers follow UHD 4.3's sources. Levels and delays are estimates."""
 
     master_clock: float
     """Rates are whole fractions of it. With 0, it follows the rate."""
@@ -24,6 +24,8 @@ class UsrpProfile:
     """Between the transmitter and its own receiver."""
     receive_frames: int
     """Of 2,040 samples, unless the device argument `num_recv_frames` says otherwise."""
+    bus_delay_s: float = 250e-6
+    """Each way between the driver and the device, for samples and for questions alike."""
     reports_each_late_packet: bool = False
     """And sends the rest of a late burst."""
     throws_without_lock: bool = False

@@ -27,7 +27,11 @@ def timing_of(settings: NodeSettings) -> Timing:
         slot_s = settings.radio.slot_time_s or PACKET_SLOT_TIME_S
         return Timing(slot_time_s=slot_s, tick_slots=min(paced_slots(slot_s), frame_slots))
     lead = plan.lead_time_s / plan.slot_time_s
-    cue_slots = max(min(round(lead), frame_slots // LEAST_CUES_IN_FRAME), 1)
-    tick = plan.tick_slots if isinstance(settings.radio, Device) else cue_slots
-    tick = min(tick, frame_slots, MAX_EXCHANGE_SLOTS)
+    if isinstance(settings.radio, Device):
+        # Each batch of samples wakes the planner, when the last plan has that much less to run.
+        tick = plan.radio_options.get("batch_time_s", 0) / plan.slot_time_s
+        lead -= tick
+    else:
+        tick = min(lead, frame_slots // LEAST_CUES_IN_FRAME)
+    tick = min(max(round(tick), 1), frame_slots, MAX_EXCHANGE_SLOTS)
     return Timing(slot_time_s=plan.slot_time_s, tick_slots=tick, lead_slots=round(lead))

@@ -9,7 +9,9 @@
 
 #include <array>
 #include <atomic>
+#include <charconv>
 #include <cstdio>
+#include <cstring>
 
 #include "foreign.hpp"
 
@@ -38,22 +40,37 @@ public:
 
     // One line of the log that the tests read.
     void record(const char* event, double time = host_time(), double value = 0) {
-        fprintf(log_, "%s %.9f %.9f\n", event, time, value);
-        fflush(log_);
+        hold_record(event, time, value);
+        write_records();
     }
+
+    // For the lines that come by the thousand.
+    void hold_record(const char* event, double time, double value) {
+        char line[96], *end = stpcpy(line, event);
+        for (double number : {time, value}) {
+            *end++ = ' ';
+            end = std::to_chars(end, std::end(line) - 2, number).ptr;
+        }
+        *end++ = '\n';
+        fwrite(line, 1, end - line, log_);
+    }
+    void write_records() { fflush(log_); }
 
     // `level` is the amplitude on the air of a sample at full scale.
     void send(double start, Tuning tuning, float level, const Sample* samples, size_t count) {
         Transmitter& own = *own_.from;
-        for (size_t i = 0; i < count; i++) own.samples[(own.written + i) % SAMPLES] = level * samples[i];
+        for_runs(own, own.written, count, [&](Sample* ring, size_t done, size_t run) {
+            for (size_t i = 0; i < run; i++) ring[i] = level * samples[done + i];
+        });
         own.pieces[own.sent % PIECES] = {start, start + count / tuning.rate, tuning, own.written};
         own.written += count;
         own.sent++;
     }
 
-    // Silence the samples last given to `send`.
-    void blank(size_t count) {
-        for (size_t i = 1; i <= count; i++) own_.from->samples[(own_.from->written - i) % SAMPLES] = 0;
+    // Silence some of the samples given to `send`, starting so many before their end.
+    void blank(size_t before_end, size_t count) {
+        for_runs(*own_.from, own_.from->written - before_end, count,
+                 [](Sample* ring, size_t, size_t run) { std::fill_n(ring, run, 0); });
     }
 
     // Take back whatever was to be sent after `time`.
@@ -73,7 +90,7 @@ public:
     // What the antenna brings: noise, neighbours and foreign signals.
     void hear(double start, Tuning tuning, Front front, Sample* out, long count) {
         const double end = start + count / tuning.rate;
-        std::fill_n(out, count, 0);
+        memset(static_cast<void*>(out), 0, count * sizeof(Sample));
         add_noise(ANTENNA_NOISE_DBM, tuning, front, out, count);
         for (auto& neighbour : neighbours_)
             for_pieces(neighbour, start, end, [&](Piece piece) {
@@ -99,8 +116,8 @@ public:
     }
 
 private:
-    static constexpr size_t PIECES = 1 << 13, SAMPLES = 1 << 22;
-    static constexpr int TAPS = 8, PHASES = 256, LONGEST_RUN = 64;
+    static constexpr size_t PIECES = 1 << 14;
+    static constexpr int TAPS = 8, PHASES = 256, LONGEST_RUN = 256;
     static constexpr float ANTENNA_NOISE_DBM = -98, IDLE_PORT_NOISE_DBM = -106, SWITCH_LEAKAGE = 0.03;
 
     struct Piece {
@@ -113,8 +130,22 @@ private:
         std::atomic<uint64_t> sent;
         uint64_t written;
         Piece pieces[PIECES];
-        Sample samples[SAMPLES];
+        Sample samples[];
     };
+
+    // The samples are kept in a ring. It must outlast the sender's lead and the receivers' backlog.
+    static size_t ring_samples() {
+        static const size_t count = number("RING_SAMPLES");
+        return count;
+    }
+
+    template <typename Visit>
+    static void for_runs(Transmitter& from, uint64_t first, size_t count, Visit visit) {
+        for (size_t done = 0, run; done < count; done += run) {
+            const size_t place = (first + done) % ring_samples();
+            visit(from.samples + place, done, run = std::min(count - done, ring_samples() - place));
+        }
+    }
 
     // A transmitter, and the first of its pieces that this receiver has not left behind.
     struct Source {
@@ -142,14 +173,15 @@ private:
 
     static Transmitter* map(const std::string& name) {
         const int file = open((setting("AIR") + "/" + name).c_str(), O_RDWR | O_CREAT, 0600);
-        if (file < 0 || ftruncate(file, sizeof(Transmitter)) != 0) throw std::runtime_error("no air");
-        void* memory = mmap(nullptr, sizeof(Transmitter), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+        const size_t bytes = sizeof(Transmitter) + ring_samples() * sizeof(Sample);
+        if (file < 0 || ftruncate(file, bytes) != 0) throw std::runtime_error("no air");
+        void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
         close(file);
         return static_cast<Transmitter*>(memory);
     }
 
     // Resample a piece onto the receiver's clock and shift it by the difference of the carriers.
-    void add(const Transmitter& from, Piece piece, double start, Tuning tuning, float gain, Sample* out,
+    void add(Transmitter& from, Piece piece, double start, Tuning tuning, float gain, Sample* out,
              long count) {
         const double step = piece.tuning.rate / tuning.rate;
         const double origin = (start - piece.start) * piece.tuning.rate;
@@ -159,27 +191,31 @@ private:
         const double shift = piece.tuning.freq - tuning.freq;
         if (length <= 0 || first >= last || std::abs(shift) > piece.tuning.rate + tuning.rate) return;
 
-        std::vector<Sample> padded((last - first) * step + 2 * TAPS);
+        padded_.assign((last - first) * step + 2 * TAPS, 0);
         const long base = long(std::floor(origin + first * step)) - (TAPS / 2 - 1);
-        for (long i = std::max(0L, -base); i < long(padded.size()) && base + i < length; i++)
-            padded[i] = from.samples[(piece.first + base + i) % SAMPLES];
+        const long skipped = std::max(0L, -base), until = std::min<long>(padded_.size(), length - base);
+        for_runs(from, piece.first + base + skipped, std::max(until - skipped, 0L),
+                 [&](Sample* ring, size_t done, size_t run) { std::copy_n(ring, run, &padded_[skipped + done]); });
 
         auto carrier = std::polar<double>(gain, 2 * M_PI * std::fmod(shift * (start + first / tuning.rate), 1));
         const auto turn = std::polar(1.0, 2 * M_PI * shift / tuning.rate);
         // One phase of the filter serves a run of samples, in which the clocks part by under half a phase.
         const long run = std::clamp<double>(0.5 / PHASES / (std::abs(step - 1) + 1e-9), 1, LONGEST_RUN);
         Sample turns[LONGEST_RUN], filtered[LONGEST_RUN];
-        std::complex<double> turn_in_run = 1;
-        for (long k = 0; k < run; k++, turn_in_run *= turn) turns[k] = Sample(turn_in_run);
+        turns[0] = 1;
+        auto doubled = turn;
+        for (long done = 1; done < run; done *= 2, doubled *= doubled)
+            for (long k = 0; k < done; k++) turns[done + k] = turns[k] * Sample(doubled);
+        const auto turn_in_run = std::polar(1.0, 2 * M_PI * shift * run / tuning.rate);
         for (long i = first; i < last; i += run, carrier *= turn_in_run) {
             const long place = std::max(0.0, origin + i * step - base - (TAPS / 2 - 1)) * PHASES + 0.5;
             const long samples = std::min(run, last - i);
-            const auto& taps = sinc_[place % PHASES];
-            const Sample* near = &padded[place / PHASES];
-            for (long k = 0; k < samples; k++) {
-                Sample sum = 0;
-                for (int tap = 0; tap < TAPS; tap++) sum += taps[tap] * near[k + tap];
-                filtered[k] = sum;
+            const auto taps = sinc_[place % PHASES];
+            const auto* near = reinterpret_cast<const float*>(&padded_[place / PHASES]);
+            for (long k = 0; k < 2 * samples; k++) {
+                float sum = 0;
+                for (int tap = 0; tap < TAPS; tap++) sum += taps[tap] * near[k + 2 * tap];
+                reinterpret_cast<float*>(filtered)[k] = sum;
             }
             for (long k = 0; k < samples; k++) out[i + k] += filtered[k] * turns[k] * Sample(carrier);
         }
@@ -189,6 +225,7 @@ private:
     FILE* log_;
     std::vector<Source> neighbours_;
     const float path_gain_ = amplitude(-number("PATH_LOSS_DB"));
+    std::vector<Sample> padded_;
     Noise noise_;
     Foreign foreign_;
     std::array<std::array<float, TAPS>, PHASES> sinc_;

@@ -18,6 +18,7 @@ using Names = std::vector<std::string>;
 using Lock = std::unique_lock<std::mutex>;
 
 constexpr size_t PACKET_SAMPLES = 2040, ETHERNET_PACKET_SAMPLES = 364;
+constexpr size_t MOST_REPORTS = 1000;  // UHD's queue of them
 constexpr float CONVERTER_NOISE = 1e-4;
 constexpr long long GPS_EPOCH_S = 1'700'000'000;
 
@@ -95,8 +96,10 @@ public:
 
     long long getHardwareTime(const std::string& what) const override {
         if (!plugged_in()) throw std::runtime_error("the device does not answer");
+        const double asked = host_time() + bus_delay_s_;
+        sleep_for(2 * bus_delay_s_);
         Lock lock(mutex_);
-        if (what != "PPS") return device_ns(host_time());
+        if (what != "PPS") return device_ns(asked);
         return has_fault(".no_pulse") ? 0 : device_ns(std::floor(host_time()));
     }
     void setHardwareTime(long long time_ns, const std::string& what) override {
@@ -131,12 +134,15 @@ public:
             return SOAPY_SDR_OVERFLOW;
         }
         const size_t count = std::min(wanted, PACKET_SAMPLES);
-        sleep_for(start + count / tuning.rate - host_time());
+        // A wake for each packet would cost more than the node's own work, and bring a batch no sooner.
+        const bool must_wait = start + count / tuning.rate + bus_delay_s_ > host_time();
+        const double gathered_s = std::min<double>(wanted, receive_frames_ * PACKET_SAMPLES / 16) / tuning.rate;
+        if (must_wait) sleep_for(start + std::max(gathered_s, count / tuning.rate) + bus_delay_s_ - host_time());
         convert(start, tuning, static_cast<Sample*>(buffers[0]), count);
         received_ += count;
         Lock lock(mutex_);
         if (glancing) obey_jump();
-        record_finished_bursts();
+        if (must_wait || glancing) record_finished_bursts();
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = device_ns(start);
         return count;
@@ -145,7 +151,7 @@ public:
     int writeStream(Stream*, const void* const* buffers, size_t count, int& flags, long long time_ns,
                     long) override {
         Lock lock(mutex_);
-        const double now = host_time();
+        const double now = host_time() + bus_delay_s_;
         if (!in_burst_) begin_burst(flags & SOAPY_SDR_HAS_TIME, time_ns, now);
         else if (!discarding_ && busy_until_ < now) underflow();
         in_burst_ = !(flags & SOAPY_SDR_END_BURST);
@@ -190,7 +196,7 @@ private:
     }
 
     void begin_burst(bool timed, long long time_ns, double now) {
-        record_finished_bursts();
+        if (!receiving_) record_finished_bursts();
         burst_start_ = timed ? host_time_of(time_ns) : std::max(now, busy_until_);
         written_ = 0;
         discarding_ = burst_start_ < std::max(now, busy_until_);
@@ -217,12 +223,12 @@ private:
         if (first < last) burst.lead_in = std::min(burst.lead_in, (written_ + first) / tuning.rate);
         burst.tail_samples = first < last ? count - last : burst.tail_samples + count;
 
-        std::vector<Sample> amplified(samples, samples + count);
-        std::fill_n(amplified.begin(), std::clamp(std::lround(settling_s_ * rate_) - written_, 0L, count), 0);
-        air_.send(busy_until_, tuning, tx_level(), amplified.data(), count);
+        air_.send(busy_until_, tuning, tx_level(), samples, count);
+        air_.blank(count, std::clamp(std::lround(settling_s_ * rate_) - written_, 0L, count));
         busy_until_ += count / tuning.rate;
         if (in_burst_) return;
-        air_.blank(std::min(lost_samples_, written_ + count));
+        const long lost = std::min(lost_samples_, written_ + count);
+        air_.blank(lost, lost);
         burst.end = busy_until_;
     }
 
@@ -295,11 +301,13 @@ private:
         for (; !queue_.empty() && queue_.front().end < host_time(); queue_.pop_front()) {
             const Burst& burst = queue_.front();
             const double signal_end = burst.end - burst.tail_samples / tuned(SOAPY_SDR_TX).rate;
-            air_.record("lead_in", burst.start, burst.lead_in);
-            air_.record("burst", burst.start + burst.lead_in, burst.time_ns * 1e-9 + burst.lead_in * speed_);
-            air_.record("burst_end", signal_end, burst.tail_samples);
-            report(0, burst.end);
+            air_.hold_record("lead_in", burst.start, burst.lead_in);
+            air_.hold_record("burst", burst.start + burst.lead_in, burst.time_ns * 1e-9 + burst.lead_in * speed_);
+            air_.hold_record("burst_end", signal_end, burst.tail_samples);
+            hold_report(0, burst.end);
         }
+        if (!reports_.empty()) reported_.notify_one();
+        air_.write_records();
     }
 
     // The bridge also deactivates the transmit stream after each burst, which must change nothing.
@@ -316,8 +324,12 @@ private:
         report(SOAPY_SDR_TIME_ERROR);
     }
 
-    void report(int code, double time = host_time()) {
+    void hold_report(int code, double time) {
+        if (reports_.size() == MOST_REPORTS) reports_.pop_front();
         reports_.push_back({code, device_ns(time)});
+    }
+    void report(int code) {
+        hold_report(code, host_time());
         reported_.notify_one();
     }
 
@@ -327,6 +339,7 @@ private:
     const double master_clock_ = number("MASTER_CLOCK"), settling_s_ = number("SETTLING_S");
     const double tx_gain_max_db_ = number("TX_GAIN_MAX_DB"), full_power_dbm_ = number("FULL_POWER_DBM");
     const double full_scale_dbm_ = number("FULL_SCALE_DBM"), leakage_ = amplitude(-number("ISOLATION_DB"));
+    const double bus_delay_s_ = number("BUS_DELAY_S");
     const long lost_samples_ = number("LOST_SAMPLES");
     const bool reports_each_late_packet_ = number("REPORTS_EACH_LATE_PACKET");
     double receive_frames_ = number("RECEIVE_FRAMES"), locked_at_ = 0;

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from gnuradio import gr
-from gnuradio.sale.messages import MalformedMessage, Pmt, air
+from gnuradio.sale.messages import MalformedMessage, Pmt
 from gnuradio.sale.radios import ports
 from gnuradio.sale.radios.gain_advice import advise_hackrf
 from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice, check_frequency
@@ -106,10 +106,8 @@ class _Inbox(MessageBlock):
         self.add_input("tx", self._on_burst)
 
     def _on_burst(self, message: Pmt) -> None:
-        due_ns = ports.read_burst_time(message)
-        ports.check_lead(due_ns - time.monotonic_ns())
-        samples, _ = air.read_sample_pdu(message)
-        if len(self.bursts) >= _MAX_WAITING_BURSTS or not np.isfinite(samples).all():
-            raise MalformedMessage("a burst is not finite, or one too many")
-        if not self._receive_only:
-            self.bursts.append((due_ns / NS_PER_S, self._device.encode(samples)))
+        for due_ns, samples in ports.read_bursts(message, time.monotonic_ns()).copies():
+            if len(self.bursts) >= _MAX_WAITING_BURSTS or not np.isfinite(samples).all():
+                raise MalformedMessage("a burst is not finite, or one too many")
+            if not self._receive_only:
+                self.bursts.append((due_ns / NS_PER_S, self._device.encode(samples)))

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio import gr, pdu
-from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
+from gnuradio import blocks, gr
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.radios.gain_advice import advise_usrp
 from gnuradio.sale.radios.ports import require_frequency
 from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.radios.usrp.clock import set_clock
 from gnuradio.sale.radios.usrp.gate import UsrpGate
-from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, TAIL_SAMPLES, Padder
+from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, Padder
 from gnuradio.sale.radios.usrp.settings import CLOCKS, Usrp
+from gnuradio.sale.radios.usrp.watch import UsrpWatch
 from gnuradio.sale.runtime import buffers
 from gnuradio.sale.runtime.hier_block import HierBlock
 from gnuradio.sale.runtime.parameters import checked_by, setter
@@ -67,41 +67,34 @@ class usrp_radio(HierBlock):
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
         require_frequency(freq)
         args = args or ""
-        padder = Padder(samp_rate, lead_in_s)
         source = device.open_source(args)
         device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
         source.set_max_noutput_items(max(round(batch_time_s * samp_rate), 1))
         buffers.reserve(source, round(_RECEIVE_BUFFER_S * samp_rate))
-        buffered, sink = [source], None
+        sink = None
         if not receive_only:
             sink = device.open_sink(args)
             device.tune(sink, "transmit", freq, samp_rate, tx_gain_db, tx_antenna)
             if tx_gain_db in (None, (tx_gains := device.gain_range(sink)).lowest_db):
                 advise_usrp(tx_gains, device.gain_range(source))
-            to_stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, device.LENGTH_TAG)
-            # A burst is written whole, and a block may fill only half of its buffer at once.
-            longest = padder.lead_in_samples + MAX_BURST_SAMPLES + TAIL_SAMPLES
-            buffers.reserve(to_stream, 2 * longest)
-            buffered.append(to_stream)
         # Last, since a change of rate may change the tick rate and so upset the time.
         set_clock(source, clock)
 
         self.source: Any = source
         self.sink: Any = sink
-        self._gate = UsrpGate(source, padder, buffered)
-        self.parts = [self._gate]
+        self.drivers = [source] if sink is None else [source, sink]
+        """The blocks that keep the device fed and drained, and never wait for Python."""
+        watch = UsrpWatch(source, self.drivers)
+        gate = UsrpGate(watch, Padder(samp_rate, lead_in_s))
+        self.parts = [gate, watch]
         self.message_port_register_hier_in("tx")
         self.message_port_register_hier_out("status")
         self.connect(source, self)
-        self.msg_connect(self, "tx", self._gate, "tx")
-        self.msg_connect(self._gate, "status", self, "status")
-        self.msg_connect(self._gate, "command", source, "command")
-        self.msg_connect(source, "async_msgs", self._gate, "events")
-        if sink is not None:
-            self.msg_connect(self._gate, "bursts", to_stream, "pdus")
-            self.connect(to_stream, sink)
-            self.msg_connect(sink, "async_msgs", self._gate, "events")
+        self.connect(gate, sink or blocks.null_sink(gr.sizeof_gr_complex))
+        self.msg_connect(self, "tx", gate, "tx")
+        self.msg_connect(watch, "status", self, "status")
+        self.msg_connect(watch, "command", source, "command")
 
     @setter
     def set_freq(self, freq: float) -> None:

@@ -23,6 +23,7 @@ from gnuradio.sale.runtime.parameters import checked_by
 from sale_mac.errors import InputError
 
 _WAIT_S = 0.1
+_END_OF_CUE = pmt.intern(END_OF_CUE)
 
 
 @checked_by(LinkSettings, TimingSettings)
@@ -85,7 +86,7 @@ class _Exchange(LinkBlock):
         self._samp_rate = samp_rate
         self._cues = source.cues
         self._bursts: list[tuple[int, Samples]] = []
-        self.add_input("tx", self._on_burst)
+        self.add_input("tx", self._on_bursts)
 
     def on_cue(self, body: bytes) -> None:
         cue = SampleCue.decode(body)
@@ -98,15 +99,19 @@ class _Exchange(LinkBlock):
         else:
             self.answer(Answer().encode())
 
-    def _on_burst(self, message: Pmt) -> None:
-        samples, meta = air.read_sample_pdu(message)
-        if END_OF_CUE in meta:
-            if mismatch := self._identity.mismatch(message):
-                self.fail(mismatch)
-            slots = messages.number(END_OF_CUE, meta[END_OF_CUE], int, 0, messages.MAX_SLOT)
-            bursts, self._bursts = self._bursts, []
-            self.answer(Answer(slots, bursts).encode())
-        elif is_sendable(samples) and len(self._bursts) < MAX_ANSWER_BURSTS:
-            self._bursts.append((air.read_time(meta.get("tx_time")), samples))
-        else:
-            raise MalformedMessage("a burst is empty, too long, not finite or one too many")
+    def _on_bursts(self, message: Pmt) -> None:
+        if pmt.is_pdu(message) and pmt.dict_has_key(pmt.car(message), _END_OF_CUE):
+            self._answer_cue(message)
+            return
+        for time_ns, samples in air.read_timed_bursts(message).copies():
+            if not is_sendable(samples) or len(self._bursts) >= MAX_ANSWER_BURSTS:
+                raise MalformedMessage("a burst is not finite, or one too many")
+            self._bursts.append((time_ns, samples))
+
+    def _answer_cue(self, message: Pmt) -> None:
+        if mismatch := self._identity.mismatch(message):
+            self.fail(mismatch)
+        (planned,) = messages.read_entries(pmt.car(message), [END_OF_CUE])
+        slots = messages.number(END_OF_CUE, planned, int, 0, messages.MAX_SLOT)
+        bursts, self._bursts = self._bursts, []
+        self.answer(Answer(slots, bursts).encode())

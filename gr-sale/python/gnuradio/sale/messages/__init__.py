@@ -1,7 +1,7 @@
 """The PMT messages that pass between our blocks, and the checks on each that is read.
 
-What most blocks need is named here. `air` and `own_bursts` have the messages below the slot timer,
-and `control` those of the loop from report to decision.
+What most blocks need is named here. `air` has the messages below the slot timer, and `control`
+those of the loop from report to decision.
 """
 
 from gnuradio.sale.messages.packets import (
@@ -18,6 +18,7 @@ from gnuradio.sale.messages.packets import (
 from gnuradio.sale.messages.values import (
     MalformedMessage,
     Pmt,
+    make_dict,
     number,
     numbers,
     read_dict,
@@ -32,6 +33,7 @@ __all__ = [
     "Tick",
     "make_batch",
     "make_cue",
+    "make_dict",
     "make_pdu",
     "number",
     "numbers",

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import pmt
-from gnuradio.sale.messages.values import MalformedMessage, Pmt, number, numbers, read_dict, to_pmt
+from gnuradio.sale.messages.values import MalformedMessage, Pmt, make_dict, number, numbers, read_dict, to_pmt
 from gnuradio.sale.messages.vectors import make_bytes, read_bytes
 
 from sale_mac.settings import MAX_FRAME_SLOTS
@@ -13,6 +13,7 @@ from sale_sim.engine.cue import Bursts, Cue
 
 MAX_SLOT = 2**63 - 1
 _MOST_SNR_DB = 1000
+_LONGEST_WAIT_S = 0.1
 
 
 PhyPacket = tuple[int | None, bytes, float | None]
@@ -32,6 +33,8 @@ class Tick(NamedTuple):
     """Asks for exactly one PDU in answer, with all the packets in it."""
     figures: Mapping[str, Any] | None = None
     """More entries for the MAC's statistics."""
+    wait_s: float = 0.0
+    """How long the answer can wait, for a reply to a payload that has just arrived."""
 
 
 def make_pdu(data: bytes, meta: Mapping[str, Any]) -> Pmt:
@@ -59,11 +62,13 @@ def read_payload(message: Pmt) -> tuple[bytes, dict[str, Any]]:
 def make_batch(bursts: Bursts, tick: Tick | None = None, snrs_db: Sequence[float] = ()) -> Pmt:
     """One PDU with any number of packets, the SNR of each or of none, and a tick that follows."""
     meta = tick._asdict() if tick else {}
+    if tick and not tick.wait_s:
+        del meta["wait_s"]
     if snrs_db:
         meta["snrs_db"] = [float(snr_db) for snr_db in snrs_db]
-    meta["slots"], packets = zip(*bursts, strict=True) if bursts else ((), ())
-    meta["lengths"] = list(map(len, packets))
-    return make_pdu(b"".join(packets), meta)
+    packets = [packet for _, packet in bursts]
+    meta["slots"], meta["lengths"] = [slot for slot, _ in bursts], list(map(len, packets))
+    return pmt.cons(make_dict(meta), make_bytes(b"".join(packets)))
 
 
 def make_cue(cue: Cue) -> Pmt:
@@ -121,4 +126,5 @@ def _read_tick(meta: Mapping[str, Any]) -> Tick:
         number("idle", meta.get("idle", 0), int, 0, listened),
         meta.get("batch") is True,
         figures,
+        number("wait_s", meta.get("wait_s", 0), float, 0, _LONGEST_WAIT_S),
     )

@@ -1,6 +1,7 @@
 """Plain values and dicts to PMTs and back, with checks on what is read."""
 
 import functools
+from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import Any, TypeAlias, TypeVar
@@ -13,6 +14,8 @@ _MAX_DEPTH = 4
 _PLAIN_TYPES = (int, bool, str, type(None))
 _Value = TypeVar("_Value")
 _symbol = functools.lru_cache(maxsize=256)(pmt.intern)
+_MOST_REMEMBERED = 64
+_made: OrderedDict[int, tuple[Pmt, dict[str, Any]]] = OrderedDict()
 
 
 class MalformedMessage(ValueError):
@@ -53,13 +56,30 @@ def _plain_entry(key: str, value: int | str | None) -> Pmt:
     return pmt.cons(pmt.intern(key), to_pmt(value))
 
 
+def make_dict(entries: dict[str, Any]) -> Pmt:
+    """As `to_pmt`, but a block of this process that reads it soon is spared the conversion back.
+
+    The values must be of the very types that `read_dict` gives, and must not be changed.
+    """
+    message = to_pmt(entries)
+    # While this object is held, the bindings give out no other for the same PMT.
+    _made[id(message)] = message, entries
+    if len(_made) > _MOST_REMEMBERED:
+        _made.popitem(last=False)
+    return message
+
+
 def read_entries(message: Pmt, keys: Sequence[str]) -> list[Any]:
     """A few values of a large dict, with None for any that it lacks."""
+    if made := _made.get(id(message)):
+        return [made[1].get(key) for key in keys]
     return [_from_pmt(pmt.dict_ref(message, _symbol(key), pmt.PMT_NIL), 0) for key in keys]
 
 
 def read_dict(message: Pmt, depth: int = 0) -> dict[str, Any]:
     """The reverse of `to_pmt` for a dict. Values of any other type stay PMTs."""
+    if made := _made.get(id(message)):
+        return dict(made[1])
     entries = {}
     try:
         while not pmt.is_null(message):

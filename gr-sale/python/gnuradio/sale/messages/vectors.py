@@ -6,6 +6,7 @@ So that way is tried once against the public one, which takes over if the two di
 """
 
 import ctypes
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,7 +14,7 @@ import pmt
 from gnuradio.sale.messages.values import Pmt
 from gnuradio.sale.phy.dsp import Samples
 
-_SAMPLE_BYTES = np.dtype(np.complex64).itemsize
+_SAMPLE = np.dtype(np.complex64)
 _pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
@@ -62,24 +63,31 @@ def read_bytes(vector: Pmt) -> bytes:
 
 
 def make_samples(samples: Samples) -> Pmt:
+    return fill_samples(len(samples), lambda room: np.copyto(room, samples))
+
+
+def fill_samples(count: int, fill: Callable[[Samples], None]) -> Pmt:
+    """A vector of samples, which `fill` writes in place."""
     if not BY_POINTER:
-        return pmt.init_c32vector(len(samples), samples.astype(np.complex64).tolist())
-    vector = pmt.make_c32vector(len(samples), 0j)
-    _memory(vector)[:] = np.ascontiguousarray(samples, np.complex64).view(np.uint8).data
+        fill(samples := np.empty(count, np.complex64))
+        return pmt.init_c32vector(count, samples.tolist())
+    vector = pmt.make_c32vector(count, 0j)
+    fill(view_samples(vector))
     return vector
 
 
-def read_samples(vector: Pmt) -> Samples:
+def view_samples(vector: Pmt) -> Samples:
+    """The samples with no copy where possible, so for use only while the vector is held."""
     if BY_POINTER:
-        return np.frombuffer(bytearray(_memory(vector)), np.complex64)
+        return np.frombuffer(_memory(vector), np.complex64)
     return np.array(pmt.c32vector_elements(vector), np.complex64)
 
 
-def pad_samples(vector: Pmt, before: int, after: int) -> Pmt:
-    """A copy of a vector of samples, between so many zeros."""
-    if not BY_POINTER:
-        return make_samples(np.pad(read_samples(vector), (before, after)))
-    samples = _memory(vector)
-    padded = pmt.make_c32vector(before + len(samples) // _SAMPLE_BYTES + after, 0j)
-    _memory(padded)[before * _SAMPLE_BYTES :][: len(samples)] = samples
-    return padded
+def view_buffer(capsule: object, samples: int) -> Samples:
+    """Part of a stream's buffer, from the pointer that GNU Radio gives a block."""
+    view = _view_of(_pointer_in(capsule, None), samples * _SAMPLE.itemsize, _WRITABLE)
+    return np.frombuffer(view, _SAMPLE)
+
+
+def read_samples(vector: Pmt) -> Samples:
+    return view_samples(vector).copy()

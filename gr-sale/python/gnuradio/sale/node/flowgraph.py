@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from gnuradio import gr, sale
 from gnuradio.sale.messages import Pmt, read_dict, read_entries
 from gnuradio.sale.node.host_wiring import connect_host
-from gnuradio.sale.node.scheduling import patient_threads, share_one_core
+from gnuradio.sale.node.scheduling import put_first, real_time, share_one_core
 from gnuradio.sale.node.settings import NodeSettings
 from gnuradio.sale.radios.radio import Device
 from gnuradio.sale.runtime.running import StatisticsTap, run_flowgraph
@@ -20,7 +20,6 @@ from sale_sim.experiment.part import NodePart
 from sale_sim.formats.files import CutShort
 
 _log = logging.getLogger("gnuradio.sale")
-_SHORT_SLOT_S = 0.001
 
 Statistics = dict[str, Any]
 _Block = TypeVar("_Block")
@@ -49,13 +48,13 @@ class NodeFlowgraph(gr.top_block):
         mac, radio = self._make("sale_mac"), self._make(settings.radio.block)
         phy = self._add_air(radio) if settings.radio.is_on_samples else radio
         self.mac, self.phy = mac, phy
+        self._drivers = getattr(radio, "drivers", ())
         self.msg_connect(mac, "phy_out", phy, "tx")
         self.msg_connect(phy, "rx", mac, "phy_in")
         if isinstance(settings.radio, Device):
             self.msg_connect(radio, "status", phy, "status")
-            if settings.plan.slot_time_s < _SHORT_SLOT_S:
-                # Not the receiver or the driver, whose work needs no lock.
-                share_one_core(settings.address, mac, phy.timer, phy.transmitter, *radio.parts)
+            if settings.plan.fits_one_core:
+                share_one_core(settings.address, mac, phy, radio)
         else:
             self.msg_connect(radio, "status", mac, "status")
         if settings.frames:
@@ -78,11 +77,14 @@ class NodeFlowgraph(gr.top_block):
     def take_part(self, part: NodePart) -> None:
         """Make and measure an experiment's traffic. Ask before the flowgraph starts."""
         has_timer = self._settings.radio.is_on_samples
-        self.mac.take_part(part, self.phy.timer.slot_now if has_timer else None)
+        self.mac.take_part(part, self.phy.slot_now if has_timer else None)
 
     def run_until_done(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         """A file that was cut short does not stop the node, but makes the run a failed one."""
-        with patient_threads() if self._settings.plan.may_wake_late else contextlib.nullcontext():
+        is_on_air = isinstance(self._settings.radio, Device)
+        with real_time() if is_on_air else contextlib.nullcontext(False) as is_real_time:
+            if is_real_time:
+                put_first(*self._drivers)
             run_flowgraph(self, self._blocks, self.done, meanwhile)
         for error in (
             *self._write_errors,
@@ -105,7 +107,7 @@ class NodeFlowgraph(gr.top_block):
     def _add_air(self, radio: Any) -> Any:
         # However the device's clock was set, the slot timer just trusts it.
         by_air = self._settings.radio.sync == "air"
-        air = self._make("air_interface", sync="air" if by_air else "device")
+        air = self._make("air_interface", sync="air" if by_air else "device", batches=True)
         self.msg_connect(air, "bursts", radio, "tx")
         self.connect(radio, air)
         return air

@@ -3,6 +3,7 @@
 import functools
 import math
 import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,11 @@ _WORD_SHIFTS = np.array([20, 15, 10, 5, 0])
 _WALSH = np.array([[(row & column).bit_count() & 1 for column in range(16)] for row in range(16)])
 _BENT = np.unpackbits(np.array([0x11, 0x1E], np.uint8))  # keeps every word from being a plain tone
 _CODE_WORDS = np.vstack([_WALSH, 1 - _WALSH]).astype(np.uint8) ^ _BENT
-_CODE_SIGNS = 1 - 2 * _CODE_WORDS.astype(np.float32)
+CODE_SIGNS = 1 - 2 * _CODE_WORDS.astype(np.float32)
 
 HEADER_START = len(preamble.SIGNS)
 PAYLOAD_START: int = HEADER_START + len(_WORD_SHIFTS) * _CODE_WORDS.shape[1] // 2
+HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
 
 
 class BurstHeader(NamedTuple):
@@ -42,8 +44,7 @@ class BurstHeader(NamedTuple):
 def burst_symbols(payload_bytes: int, fec: bool = False) -> int:
     """Return the number of symbols in a burst."""
     check_range("the bytes in a burst", payload_bytes, 1, MAX_PAYLOAD_BYTES)
-    bits = 8 * (payload_bytes + CRC_BYTES)
-    return PAYLOAD_START + (bits + convolutional.TAIL_BITS if fec else bits // 2)
+    return count_symbols(payload_bytes, fec)
 
 
 @functools.cache
@@ -52,17 +53,23 @@ def burst_samples(payload_bytes: int, fec: bool = False) -> int:
     return burst_symbols(payload_bytes, fec) * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
 
 
-def burst_bits(payload: bytes, fec: bool, version: int = VERSION) -> Bits:
-    """Return all that a burst sends, two bits to a symbol, in at most the given version."""
+def burst_bits(payloads: Sequence[bytes], fec: bool, version: int = VERSION) -> Bits:
+    """Return a row for each of some payloads of one size, with all that its burst sends.
+
+    Two bits make a symbol. The bursts are of at most the given version.
+    """
     check_range("the burst's version", version, 1, VERSION)
-    header = BurstHeader(len(payload), fec, version if fec else 1)
-    checked = payload + zlib.crc32(payload).to_bytes(CRC_BYTES, "big")
-    body = np.unpackbits(np.frombuffer(checked, np.uint8) ^ _whitening()[: len(checked)])
+    header = BurstHeader(len(payloads[0]), fec, version if fec else 1)
+    checked = b"".join([each + zlib.crc32(each).to_bytes(CRC_BYTES, "big") for each in payloads])
+    rows = np.frombuffer(checked, np.uint8).reshape(len(payloads), -1)
+    body = np.unpackbits(rows ^ _whitening()[: rows.shape[1]], axis=1)
     if fec:
         body = convolutional.encode(body)
     if header.version > 1:
-        body = body[_interleaving(len(body))[0]]
-    return np.concatenate([_opening(header), body])
+        body = body.take(_interleaving(body.shape[1])[0], axis=1)
+    bits = np.empty((len(body), 2 * PAYLOAD_START + body.shape[1]), np.uint8)
+    bits[:, : 2 * PAYLOAD_START], bits[:, 2 * PAYLOAD_START :] = _opening(header), body
+    return bits
 
 
 @functools.lru_cache(maxsize=64)
@@ -71,42 +78,42 @@ def opening_symbols(header: BurstHeader) -> Samples:
     return (1 - 2 * _opening(header).astype(np.float32)).view(np.complex64)
 
 
-def read_headers(soft_bits: Reals) -> list[BurstHeader | None]:
-    """Return the header in each row, or None where it is bad or of an unknown version."""
-    words = soft_bits.reshape(-1, _CODE_WORDS.shape[1])
-    likeliest = (words @ _CODE_SIGNS.T).argmax(axis=1).reshape(-1, len(_WORD_SHIFTS))
-    return [_unpack(bits) for bits in (likeliest @ (1 << _WORD_SHIFTS)).tolist()]
-
-
 def read_payloads(
     soft_bits: Reals, header: BurstHeader, decoder: convolutional.Viterbi | None
-) -> list[bytes | None]:
-    """Return the payload in each row, or None where its CRC is wrong."""
+) -> dict[int, bytes]:
+    """Return the payloads whose CRC is right, each under the number of its row."""
     if header.version > 1:
         soft_bits = soft_bits.take(_interleaving(soft_bits.shape[1])[1], axis=1)
     bits = decoder.decode(soft_bits) if decoder and header.fec else soft_bits < 0
-    whitened = np.packbits(bits, axis=1)
-    rows = (row.tobytes() for row in whitened ^ _whitening()[: whitened.shape[1]])
-    parts = ((row[:-CRC_BYTES], int.from_bytes(row[-CRC_BYTES:], "big")) for row in rows)
-    return [payload if zlib.crc32(payload) == crc else None for payload, crc in parts]
+    size = header.payload_bytes + CRC_BYTES
+    data = (np.packbits(bits, axis=1) ^ _whitening()[:size]).tobytes()
+    return {
+        row: payload
+        for row, end in enumerate(range(size, len(data) + 1, size))
+        if zlib.crc32(payload := data[end - size : end - CRC_BYTES])
+        == int.from_bytes(data[end - CRC_BYTES : end], "big")
+    }
 
 
-def _pack(header: BurstHeader) -> int:
-    fields = header.version << 14 | header.fec << 13 | header.payload_bytes - 1
+# The next three call nothing, so that the kernels can use them too.
+def count_symbols(payload_bytes: int, fec: bool) -> int:
+    bits = 8 * (payload_bytes + CRC_BYTES)
+    return PAYLOAD_START + (bits + convolutional.TAIL_BITS if fec else bits // 2)
+
+
+def pack_header(payload_bytes: int, fec: bool, version: int) -> int:
+    fields = version << 14 | fec << 13 | payload_bytes - 1
     return fields << 8 | fields * 0x9E3779B1 >> 24 & 0xFF
 
 
-@functools.lru_cache(maxsize=64)
-def _unpack(bits: int) -> BurstHeader | None:
-    header = BurstHeader((bits >> 8 & 0x1FFF) + 1, bool(bits >> 21 & 1), bits >> 22)
-    is_known = 1 <= header.version <= (VERSION if header.fec else 1)
-    return header if is_known and _pack(header) == bits else None
+def unpack_header(bits: int) -> tuple[int, bool, int]:
+    return (bits >> 8 & 0x1FFF) + 1, bool(bits >> 21 & 1), bits >> 22
 
 
 @functools.lru_cache(maxsize=64)
 def _opening(header: BurstHeader) -> Bits:
     lead = np.repeat(preamble.SIGNS < 0, 2).astype(np.uint8)
-    return np.concatenate([lead, _CODE_WORDS[_pack(header) >> _WORD_SHIFTS & 31].ravel()])
+    return np.concatenate([lead, _CODE_WORDS[pack_header(*header) >> _WORD_SHIFTS & 31].ravel()])
 
 
 @functools.lru_cache(maxsize=8)

@@ -18,13 +18,14 @@ _capsule = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p,
 
 
 def encode(bits: Bits) -> Bits:
-    """Return two coded bits for each bit, and for the zeros that bring the encoder to rest."""
-    coded = np.zeros((len(_POLYNOMIALS), len(bits) + TAIL_BITS), np.uint8)
+    """Return two coded bits for each bit of each row, and for the zeros that end its code."""
+    count = bits.shape[1]
+    coded = np.zeros((len(_POLYNOMIALS), len(bits), count + TAIL_BITS), np.uint8)
     for branch, polynomial in zip(coded, _POLYNOMIALS, strict=True):
         for delay in range(TAIL_BITS + 1):
             if polynomial >> delay & 1:
-                branch[delay : delay + len(bits)] ^= bits
-    return coded.T.ravel()
+                branch[:, delay : delay + count] ^= bits
+    return np.stack(list(coded), axis=2).reshape(len(bits), -1)
 
 
 class Viterbi:
@@ -50,7 +51,8 @@ class Viterbi:
 
     def decode(self, soft_bits: Reals) -> Bits:
         """Decode each row of soft bits, in which +1 is a clean 0 and −1 a clean 1."""
-        levels = np.clip(128 - _SOFT_SCALE * soft_bits, 0, 255).astype(np.uint8, order="C")
+        with np.errstate(all="ignore"):  # any samples at all may have come
+            levels = np.clip(128 - _SOFT_SCALE * soft_bits, 0, 255).astype(np.uint8, order="C")
         bits = np.empty((len(levels), levels.shape[1] // 2 - TAIL_BITS), np.uint8)
         if not self._viterbi.set_frame_size(bits.shape[1]):
             raise ValueError(f"{bits.shape[1]} bits are more than this decoder was made for")
@@ -60,11 +62,9 @@ class Viterbi:
         return bits
 
     def _decodes_a_known_block(self) -> bool:
-        bits = np.unpackbits(np.frombuffer(b"SALE", np.uint8))
+        bits = np.unpackbits(np.frombuffer(b"SALE", np.uint8))[None]
         try:
-            return np.array_equal(
-                self.decode(1 - 2 * encode(bits)[None].astype(np.float32))[0], bits
-            )
+            return np.array_equal(self.decode(1 - 2 * encode(bits).astype(np.float32)), bits)
         except (TypeError, AttributeError):
             return False
 

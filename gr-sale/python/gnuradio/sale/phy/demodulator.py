@@ -1,29 +1,22 @@
-"""Reads the header, and then the payload, of many bursts at once.
+"""Reads the payloads of many bursts at once.
 
 Each is first read the quick way. Only one that fails pays for the equaliser.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gnuradio.sale.phy import burst_format, convolutional
-from gnuradio.sale.phy.burst_format import HEADER_START, PAYLOAD_START, BurstHeader
-from gnuradio.sale.phy.dsp import Integers, Samples
+from gnuradio.sale.phy.burst_format import PAYLOAD_START, BurstHeader
+from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.kernels import interface as kernels
 from gnuradio.sale.phy.kernels.interface import Stream
 from gnuradio.sale.phy.kernels.layout import Locks
-from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 
-HEADER_SAMPLES = PAYLOAD_START * SAMPLES_PER_SYMBOL + 2 * TAIL_SAMPLES
-# The weakest burst that can be decoded scores 0.6, one among strong echoes 0.4, and a false alarm
-# seldom half of that.
-_LEAST_QUALITY = 0.28
 # The equaliser's error, over a symbol's energy, beyond which a plain or a coded burst is lost.
 _MOST_ERROR = {False: 0.13, True: 0.24}
-_PREAMBLE = burst_format.opening_symbols(BurstHeader(1, False, 1))[:HEADER_START]
 
 
 class DecodedBurst(NamedTuple):
@@ -44,22 +37,13 @@ class Attempt(NamedTuple):
     """The stream is not the one in which the burst was locked on to."""
 
 
-Decoded = tuple[DecodedBurst, Samples]
-"""A packet, and the symbols near ±1 ± j that it was read from."""
+class Decoded(NamedTuple):
+    """What came of some bursts."""
 
-
-def read_headers(stream: Stream, starts: Integers) -> tuple[Locks, list[BurstHeader | None]]:
-    """Lock on to those starts that have a preamble. The header is None where it is bad."""
-    locks, rows = kernels.acquire(stream, starts)
-    believable = locks["quality"] > _LEAST_QUALITY
-    locks = locks[believable]
-    headers = burst_format.read_headers(rows[believable, HEADER_START:].view(np.float32))
-    if bad := [row for row, header in enumerate(headers) if header is None]:
-        _, rows = kernels.demodulate(stream, locks[bad], PAYLOAD_START, _PREAMBLE)
-        again = burst_format.read_headers(rows[:, HEADER_START:].view(np.float32))
-        for row, header in zip(bad, again, strict=True):
-            headers[row] = header
-    return locks, headers
+    packets: list[DecodedBurst]
+    symbols: Samples | None
+    """Those of one of the packets, near ±1 ± j."""
+    failed: Locks
 
 
 def read_payloads(
@@ -67,34 +51,24 @@ def read_payloads(
     locks: Locks,
     header: BurstHeader,
     decoder: convolutional.Viterbi | None,
-) -> list[Decoded | None]:
-    """Decode some bursts that have one header, with None for each that fails."""
-    packets: list[Decoded | None] = [None] * len(locks)
-    failed = list(range(len(locks)))
-    symbols = burst_format.burst_symbols(header.payload_bytes, header.fec)
-    known = burst_format.opening_symbols(header)
+) -> Decoded:
+    """Decode some bursts that have one header."""
+    packets: list[DecodedBurst] = []
+    shown, symbols = None, burst_format.count_symbols(header.payload_bytes, header.fec)
     for stream, equalise, lock_again in attempts:
-        tried, opening = locks[failed], known if equalise else None
-        if lock_again:
-            tried, _ = kernels.acquire(stream, tried["start"])
-        tried, rows = kernels.demodulate(stream, tried, symbols, opening, _MOST_ERROR[header.fec])
-        for row, packet in _decide(tried, rows, header, decoder):
-            packets[failed[row]] = packet
-        if not (failed := [row for row in failed if packets[row] is None]):
-            break
-    return packets
-
-
-def _decide(
-    locks: Locks, rows: Samples, header: BurstHeader, decoder: convolutional.Viterbi | None
-) -> Iterator[tuple[int, Decoded]]:
-    figures = locks.tolist()
-    hopeful = [row for row, (*_, snr_db) in enumerate(figures) if not math.isnan(snr_db)]
-    if not hopeful:
-        return
-    soft_bits = (rows if len(hopeful) == len(rows) else rows[hopeful])[:, PAYLOAD_START:]
-    payloads = burst_format.read_payloads(soft_bits.view(np.float32), header, decoder)
-    for row, payload in zip(hopeful, payloads, strict=True):
-        if payload is not None:
-            start, delay, carrier, *_, snr_db = figures[row]
-            yield row, (DecodedBurst(payload, start + delay, snr_db, carrier), rows[row])
+        tried = kernels.acquire(stream, locks) if lock_again else locks
+        known = burst_format.opening_symbols(header) if equalise else None
+        rows, figures = kernels.demodulate(stream, tried, symbols, known, _MOST_ERROR[header.fec])
+        hopeful: Sequence[int] = range(len(rows))
+        if equalise:
+            hopeful = np.flatnonzero(~np.isnan(figures[:, 1])).tolist()
+            rows, figures = rows[hopeful], figures[hopeful]
+        soft_bits = rows.view(np.float32)[:, 2 * PAYLOAD_START :]
+        good = burst_format.read_payloads(soft_bits, header, decoder) if hopeful else {}
+        if good:
+            measured, shown = figures.tolist(), rows[max(good)]
+            packets += [DecodedBurst(payload, *measured[row]) for row, payload in good.items()]
+            if len(good) == len(locks):
+                return Decoded(packets, shown, locks[:0])
+            locks = np.delete(locks, [hopeful[row] for row in good])
+    return Decoded(packets, shown, locks)

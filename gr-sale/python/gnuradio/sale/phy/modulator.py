@@ -1,4 +1,7 @@
-"""Bytes to a burst of samples."""
+"""Bytes to bursts of samples."""
+
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -6,13 +9,7 @@ from gnuradio.sale.phy import burst_format, pulse
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.kernels import interface as kernels
 
-# No data can drive a sample's magnitude past this. A HackRF wraps what exceeds 1.
-PEAK = 0.9
-
-_PULSE = pulse.taps()
-_WORST_SUM = np.sqrt(2) * max(np.abs(_PULSE[0::2]).sum(), np.abs(_PULSE[1::2]).sum())
-SYMBOL_ENERGY = float(2 * (PEAK / _WORST_SUM) ** 2)
-_TAPS = (_PULSE * PEAK / _WORST_SUM).astype(np.float32)
+SYMBOL_ENERGY = float(2 * np.sum(pulse.sending_taps() ** 2))
 
 
 def modulate(payload: bytes, fec: bool = False, version: int = burst_format.VERSION) -> Samples:
@@ -20,5 +17,15 @@ def modulate(payload: bytes, fec: bool = False, version: int = burst_format.VERS
 
     A receiver that knows only version 1 needs coded bursts in that `version`.
     """
-    burst_format.burst_samples(len(payload), fec)  # refuses a size that no burst has
-    return kernels.shape(burst_format.burst_bits(payload, fec, version), _TAPS)
+    samples = np.empty(burst_format.burst_samples(len(payload), fec), np.complex64)
+    modulate_into(samples, [payload], fec, version)
+    return samples
+
+
+def modulate_into(samples: Samples, payloads: Sequence[bytes], fec: bool, version: int) -> None:
+    """Fill `samples` with the payloads' bursts, end to end. Those of one size are made at once."""
+    for size, group in groupby(payloads, len):
+        alike = list(group)
+        count = len(alike) * burst_format.burst_samples(size, fec)  # refuses a size that none has
+        kernels.shape(burst_format.burst_bits(alike, fec, version), samples[:count])
+        samples = samples[count:]

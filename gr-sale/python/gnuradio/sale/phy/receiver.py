@@ -1,38 +1,28 @@
-"""The streaming receiver: samples in, in pieces of any size; packets and busy spans out."""
+"""The streaming receiver: samples in, in pieces of any size; packets and signals out."""
 
-import bisect
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from operator import attrgetter
 
 import numpy as np
 
 from gnuradio.sale.phy import convolutional, demodulator
-from gnuradio.sale.phy.burst_format import CRC_BYTES, MAX_PAYLOAD_BYTES, BurstHeader, burst_samples
-from gnuradio.sale.phy.carrier_sense import CarrierSense, Span
-from gnuradio.sale.phy.demodulator import HEADER_SAMPLES, DecodedBurst
+from gnuradio.sale.phy.burst_format import (
+    CRC_BYTES,
+    HEADER_SAMPLES,
+    MAX_PAYLOAD_BYTES,
+    BurstHeader,
+    burst_samples,
+    unpack_header,
+)
+from gnuradio.sale.phy.demodulator import DecodedBurst
 from gnuradio.sale.phy.dsp import Samples, keep_freed_memory
-from gnuradio.sale.phy.front_end import FrontEnd
-from gnuradio.sale.phy.kernels.interface import load
-from gnuradio.sale.phy.kernels.layout import LOCK, SLACK_SAMPLES
+from gnuradio.sale.phy.front_end import BATCH_SAMPLES, FrontEnd
+from gnuradio.sale.phy.kernels.layout import Locks
 
-# Enough to spread Python's cost per call over many bursts, and little enough to stay in cache.
-BATCH_SAMPLES = 2**17
-# Real bursts overlap only a few deep, so a flood of headers cannot make endless work.
-_MOST_OPEN_BURSTS = 8
-_OWN_EARLY_SAMPLES = 16
+from sale_mac.sync.idle import NO_SIGNALS, Sensed
 
-
-class _Burst(NamedTuple):
-    """One whose preamble has been found."""
-
-    start: int
-    end: int
-    lock: tuple[Any, ...]
-    header: BurstHeader
-    is_guess: bool
-    """Its own header was bad, so it is tried as one more like the last."""
+_IN_ORDER = attrgetter("start_sample")
 
 
 @dataclass
@@ -40,12 +30,8 @@ class Reception:
     """What a piece of the stream held. Samples are counted from the last restart."""
 
     packets: list[DecodedBurst] = field(default_factory=list)
-    busy: list[Span] = field(default_factory=list)
-    """Any signal. Spans come in any order, and may overlap."""
-    bursts: list[Span] = field(default_factory=list)
-    """Signals with our header or our spectrum."""
-    clipped: list[Span] = field(default_factory=list)
-    carrier: bool = False
+    sensed: Sensed = field(default_factory=Sensed)
+    """A signal is a burst if it has our header or our spectrum."""
     symbols: Samples | None = None
     """Those of one of the packets, near ±1 ± j."""
 
@@ -61,19 +47,14 @@ class Receiver:
         self.damaged_bursts = 0  # a good header, but a wrong CRC
         self.skipped_coded_bursts = 0
         self._decoder = convolutional.Viterbi(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
-        self._carrier_sense = CarrierSense()
-        self._last_header: BurstHeader | None = None
-        self.restart()
+        self._front = FrontEnd()
+        self._last_packet: DecodedBurst | None = None
         keep_freed_memory()
-        load()  # now, and not while a radio streams
 
     def restart(self) -> None:
         """Start a new count of samples, after a gap in the stream."""
-        self._front = FrontEnd()
-        self._carrier_sense.restart()
-        self._awaiting_header: list[int] = []
-        self._awaiting_payload: list[_Burst] = []
-        self._last_packet: DecodedBurst | None = None
+        self._front.restart()
+        self._last_packet = None
 
     @property
     def listened_samples(self) -> int:
@@ -83,90 +64,60 @@ class Receiver:
     @property
     def noise_floor(self) -> float | None:
         """The noise's power, where full scale is 1. None until the receiver has listened."""
-        return self._carrier_sense.noise_floor
+        return self._front.noise_floor
 
     def receive(
-        self, samples: Samples, own: Sequence[Span] = (), own_starts: Sequence[int] = ()
+        self, samples: Samples, own_edges: Sequence[int] = (), own_starts: Sequence[int] = ()
     ) -> Reception:
-        """Take the next samples of the stream. In the spans of `own`, this radio was sending.
+        """Take the next samples of the stream.
 
-        Its own bursts, which began at the ascending `own_starts`, are not decoded.
+        `own_edges` has the start and the end of each span in which this radio was sending. Its
+        own bursts, which began at `own_starts`, are not decoded.
         """
-        reception = Reception()
-        with np.errstate(all="ignore"):  # any samples at all may come
-            for start in range(0, len(samples), BATCH_SAMPLES):
-                self._search(samples[start : start + BATCH_SAMPLES], reception, own)
-                self._read_headers(reception, own_starts)
-                self._read_payloads(reception)
-        reception.packets.sort(key=lambda packet: packet.start_sample)
+        own = np.array(own_edges, np.int64), np.array(own_starts, np.int64)
+        reception, signals, carrier = Reception(), NO_SIGNALS, False
+        for start in range(0, len(samples), BATCH_SAMPLES):
+            found = self._front.search(samples[start : start + BATCH_SAMPLES], *own)
+            signals = np.concatenate([signals, found.signals]) if start else found.signals.copy()
+            carrier |= found.carrier
+            if len(found.bursts):
+                self._read(found.bursts, reception)
+        reception.sensed = Sensed(signals, carrier)
+        reception.packets = self._without_echoes(sorted(reception.packets, key=_IN_ORDER))
         return reception
 
-    def _search(self, samples: Samples, reception: Reception, own: Sequence[Span]) -> None:
-        waiting = [*self._awaiting_header, *(burst.start for burst in self._awaiting_payload)]
-        reception.clipped += self._front.append(samples, min(waiting, default=self._front.searched))
-        found = self._front.search()
-        self._awaiting_header += found.starts.tolist()
-        if len(found.lags):
-            signals = self._carrier_sense.sense(found.lags, found.carriers, found.first_sample, own)
-            reception.busy += signals.busy
-            reception.bursts += signals.bursts
-            reception.carrier |= signals.carrier
-
-    def _read_headers(self, reception: Reception, own_starts: Sequence[int]) -> None:
-        last = self._front.end_sample - HEADER_SAMPLES
-        if not (starts := [start for start in self._awaiting_header if start <= last]):
-            return
-        del self._awaiting_header[: len(starts)]
-        if not (starts := [start for start in starts if not _is_own(start, own_starts)]):
-            return
-        locks, headers = demodulator.read_headers(self._front.cleaned, np.array(starts))
-        for lock, read in zip(locks.tolist(), headers, strict=True):
-            if header := read or self._last_header:
-                start, end = lock[0], lock[0] + burst_samples(header.payload_bytes, header.fec)
-                self._awaiting_payload.append(_Burst(start, end, lock, header, read is None))
-            if read:
-                self._last_header = read
-                reception.busy.append((start, end))
-                reception.bursts.append((start, end))
-
-    def _read_payloads(self, reception: Reception) -> None:
-        last = self._front.end_sample + SLACK_SAMPLES
-        ready: defaultdict[BurstHeader, list[_Burst]] = defaultdict(list)
-        for burst in self._awaiting_payload:
-            if burst.end <= last:
-                ready[burst.header].append(burst)
-        still_open = [burst for burst in self._awaiting_payload if burst.end > last]
-        self._awaiting_payload = still_open[-_MOST_OPEN_BURSTS:]
-        for header, alike in ready.items():
+    def _read(self, bursts: Locks, reception: Reception) -> None:
+        headers = set(bursts["header"].tolist())
+        for bits in headers:
+            alike = bursts if len(headers) == 1 else bursts[bursts["header"] == bits]
+            header = BurstHeader(*unpack_header(bits))
             if header.fec and self._decoder is None:
-                self.skipped_coded_bursts += sum(not burst.is_guess for burst in alike)
+                self.skipped_coded_bursts += _count_sure(alike)
                 continue
             at_once = BATCH_SAMPLES // burst_samples(header.payload_bytes, header.fec) + 1
             for row in range(0, len(alike), at_once):
-                self._decode(alike[row : row + at_once], reception)
+                some = alike[row : row + at_once]
+                attempts = self._front.attempts(some)
+                decoded = demodulator.read_payloads(attempts, some, header, self._decoder)
+                if decoded.packets:
+                    reception.packets += decoded.packets
+                    reception.symbols = decoded.symbols
+                if len(decoded.failed):
+                    self.damaged_bursts += _count_sure(decoded.failed)
 
-    def _decode(self, bursts: Sequence[_Burst], reception: Reception) -> None:
-        attempts = self._front.attempts(bursts[0].start)
-        locks = np.array([burst.lock for burst in bursts], LOCK)
-        packets = demodulator.read_payloads(attempts, locks, bursts[0].header, self._decoder)
-        for burst, decoded in zip(bursts, packets, strict=True):
-            if decoded is None:
-                self.damaged_bursts += not burst.is_guess
-            elif not _is_echo(decoded[0], self._last_packet):
-                self._last_packet, reception.symbols = decoded
-                reception.packets.append(self._last_packet)
+    def _without_echoes(self, packets: list[DecodedBurst]) -> list[DecodedBurst]:
+        """A late echo is found as a burst of its own, and the equaliser may read both."""
+        pairs = zip([self._last_packet, *packets], packets, strict=False)
+        self._last_packet = packets[-1] if packets else self._last_packet
+        return [
+            packet
+            for earlier, packet in pairs
+            if earlier is None
+            or abs(packet.start_sample - earlier.start_sample) >= HEADER_SAMPLES
+            or packet.payload != earlier.payload
+        ]
 
 
-def _is_own(start: int, own_starts: Sequence[int]) -> bool:
-    """A radio's filters delay its own signal by less than a header."""
-    before = bisect.bisect(own_starts, start + _OWN_EARLY_SAMPLES)
-    return before > 0 and start - own_starts[before - 1] < HEADER_SAMPLES
-
-
-def _is_echo(packet: DecodedBurst, earlier: DecodedBurst | None) -> bool:
-    """A late echo is found as a burst of its own, and the equaliser may read both."""
-    return (
-        earlier is not None
-        and abs(packet.start_sample - earlier.start_sample) < HEADER_SAMPLES
-        and packet.payload == earlier.payload
-    )
+def _count_sure(bursts: Locks) -> int:
+    """Those whose own header was good."""
+    return len(bursts) - int(np.count_nonzero(bursts["is_guess"]))

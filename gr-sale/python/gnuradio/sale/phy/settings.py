@@ -60,6 +60,18 @@ class TimingSettings(AirSettings):
         within=(0, _LONGEST_S),
         unit="SECONDS",
     )
+    max_lead_s: float = setting(
+        0.0,
+        "the longest lead time in seconds",
+        "The lead time grows up to this when the host is held up.",
+        within=(0, _LONGEST_S),
+    )
+    idle_pause_s: float = setting(
+        0.0,
+        "the idle pause in seconds",
+        "The least time between batches while the air has carried no payload for 10 s.",
+        within=(0, 1),
+    )
     min_lead_s: float = setting(
         0.0,
         "the least lead time in seconds",
@@ -75,3 +87,4 @@ class TimingSettings(AirSettings):
     batch_time_s: float = setting(
         0.0, "the receiver's batch time", "The signal gathered before decoding.", within=(0, 1)
     )
+    batches: bool = setting(False, "batches", "One message for many slots, in both directions.")

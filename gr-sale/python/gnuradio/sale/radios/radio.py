@@ -20,11 +20,12 @@ class SlotPlan:
     slot_time_s: float
     lead_time_s: float
     min_lead_s: float = 0.0
-    tick_slots: int = 1
+    max_lead_s: float = 0.0
+    idle_pause_s: float = 0.0
     radio_options: Mapping[str, Any] = field(default_factory=dict)
     """Arguments of the radio's block, beyond the node's settings of the same names."""
-    may_wake_late: bool = False
-    """The device times the bursts, and far enough ahead for some milliseconds not to matter."""
+    fits_one_core: bool = False
+    """The node's Python blocks have so little to do that they can take turns on one core."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +93,7 @@ class Device(Radio):
         TimingSettings,
         "lead_time_s",
         default=None,
-        help="How far ahead slots are filled.  [default: 0.1; hackrf: 0.4]",
+        help="How far ahead slots are filled.  [default: as the host allows; hackrf: 0.4]",
     )
 
     def __post_init__(self) -> None:

@@ -5,10 +5,13 @@ lifetime    keeps a Python block alive while it is connected
 ending      `Ending`: a block outlives its sources, until one calls `finish`
 notices     `Notices`: warnings at a bounded rate
 drops       `DropWatch`: a warning and a remedy for each kind of drop
+thread_state  `hold`, `release`: spare each call into Python a new state
 guarded     `MessageBlock`, `StreamBlock`: bases that outlive bad input
 batching    `BatchingBlock`: one that takes its waiting messages in a run
 hier_block  `HierBlock`
 identity    `Identity`: names the settings in which the blocks of a node differ
+listening   `ListeningBlock`: one that takes a radio's samples
+timekeeper  `Timekeeper`: a node's slots on its radio's clock
 mac_block   `MacBlock`: a node behind ports
 step_block  `StepBlock`: a step from report to decision
 worker      `Worker`: a block's own thread

@@ -50,6 +50,14 @@ class Ending(gr.gateway.gateway_block):
         if self.ends_with_source:
             self._end()
 
+    def handle_waiting(self, port: str) -> None:
+        """Handle the messages that wait at an input now. Only the block's own thread may."""
+        symbol = pmt.intern(port)
+        for _ in range(self.gateway.nmsgs(symbol)):
+            # A handler may take more than it is given.
+            if (message := self.gateway.delete_head_nowait(symbol)) is not None:
+                self._handlers[port](message)
+
     def unsubscribe(self) -> None:
         """Take no more messages from our blocks until the next start. They would only pile up."""
         for block in list(lifetime.running):
@@ -68,7 +76,8 @@ class Ending(gr.gateway.gateway_block):
     def _on_system(self, message: Pmt) -> None:
         if self._ended or not (pmt.is_pair(message) and pmt.eq(pmt.car(message), _DONE)):
             return
-        self._handle_waiting_messages()
+        for port in self._handlers:
+            self.handle_waiting(port)
         if self._finishing:
             self._pass_on_finish()
             self._end()
@@ -76,12 +85,6 @@ class Ending(gr.gateway.gateway_block):
             self._run_hook(type(self).on_finish)
         else:
             self._run_hook(type(self).on_source_end)
-
-    def _handle_waiting_messages(self) -> None:
-        for name, handler in self._handlers.items():
-            port = pmt.intern(name)
-            for _ in range(self.nmsgs(port)):
-                handler(self.delete_head_nowait(port))
 
     def _pass_on_finish(self) -> None:
         # A subscription is the only way from a block's name to the block.

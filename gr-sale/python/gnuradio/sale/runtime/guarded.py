@@ -7,7 +7,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 from gnuradio.sale.messages import MalformedMessage, Pmt
-from gnuradio.sale.runtime import lifetime
+from gnuradio.sale.messages.vectors import view_buffer
+from gnuradio.sale.runtime import lifetime, thread_state
 from gnuradio.sale.runtime.ending import Ending
 from gnuradio.sale.runtime.notices import Notices
 
@@ -83,6 +84,7 @@ class Guarded(Ending):
             self.warn(f"dropped a message on {port} ({self.malformed} so far): {error}")
 
     def _start(self) -> bool:
+        thread_state.hold()
         lifetime.running.add(self)
         self._forget_end()
         self._run_hook(type(self).start)
@@ -92,6 +94,7 @@ class Guarded(Ending):
         self._run_hook(type(self).stop)
         self.notices.release_all()
         lifetime.running.discard(self)
+        thread_state.release()
         return True
 
     def _run_hook(self, hook: Callable[[Any], object]) -> None:
@@ -110,3 +113,19 @@ class StreamBlock(Guarded, gr.sync_block):
 
     def handle_general_work(self, *buffers: Any) -> int:
         return int(gr.WORK_DONE if self._ended else super().handle_general_work(*buffers))
+
+
+class SampleBlock(StreamBlock):
+    """One whose only stream is of samples, and which is called too often for GNU Radio's wrapping.
+
+    That makes a new class for each buffer at each call.
+    """
+
+    def handle_general_work(self, *buffers: Any) -> int:
+        count, _, inputs, outputs = buffers
+        if self._ended:
+            return int(gr.WORK_DONE)
+        views = ([view_buffer(each, count) for each in side] for side in (inputs, outputs))
+        if done := int(self.work(*views)):
+            self.gateway.consume_each(done)
+        return done

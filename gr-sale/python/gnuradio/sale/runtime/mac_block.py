@@ -19,6 +19,7 @@ from sale_mac.node import Node
 from sale_mac.packet import BROADCAST
 from sale_mac.policies.interface import Decision, FrameReport
 from sale_mac.settings import MacSettings, StationSettings
+from sale_mac.transport import Need
 from sale_sim.experiment.part import NodePart
 from sale_sim.formats.keys import read_key
 
@@ -27,6 +28,7 @@ STATISTICS_FORMAT = 1
 _LONG_TICKS_BEFORE_WARNING = 3
 # While nobody reads the statistics, they are made only for the warnings.
 _UNREAD_STATISTICS_EVERY_S = 1.0
+_LOOK_EVERY_S = 0.0003
 
 
 class MacBlock(BatchingBlock):
@@ -60,7 +62,7 @@ class MacBlock(BatchingBlock):
         self._queue_limit = settings.queue_limit
         self._start_map = settings.start_map
         self._keeps_map = settings.policy == "fixed"
-        self._has_begun = self._has_halted = False
+        self._has_begun = self._has_halted = self._has_delivered = False
         self._drops = DropWatch(self.notices, station.address)
         self._next_slot = 0
         self._waiting_tick: Tick | None = None
@@ -138,8 +140,19 @@ class MacBlock(BatchingBlock):
                 if snr_db is not None:
                     meta["snr_db"] = snr_db
                 self.publish("app_out", messages.make_pdu(delivery.payload, meta))
+                self._has_delivered = True
         if tick:
+            if self._has_delivered and tick.wait_s:
+                self._wait_for_reply(tick.wait_s)
+            self._has_delivered = False
             self._on_tick(tick)
+
+    def _wait_for_reply(self, wait_s: float) -> None:
+        """A reply that just missed this tick would wait for a whole batch of slots."""
+        deadline_s = time.monotonic() + wait_s - _LOOK_EVERY_S
+        while self._node.transport.need is not Need.DATA and time.monotonic() < deadline_s:
+            time.sleep(_LOOK_EVERY_S)
+            self.handle_waiting("app_in")
 
     def _now(self, tick: Tick | None) -> float:
         if self._slot_now:
@@ -223,4 +236,4 @@ class MacBlock(BatchingBlock):
         if statistics["duplicate_id"] != self._reported_duplicate:
             self._reported_duplicate = statistics["duplicate_id"]
             self.warn(f"two nodes are using the ID {self._reported_duplicate}")
-        self.publish("stats", messages.to_pmt(statistics))
+        self.publish("stats", messages.make_dict(statistics))

@@ -11,6 +11,7 @@ from gnuradio.sale.phy.receiver import Receiver
 from gnuradio.sale.selftest.readings import Listening, decibels
 
 from sale_mac.sync import NS_PER_S
+from sale_mac.sync.idle import BUSY, CLIPPED
 
 _BLOCK_SAMPLES = 64
 _LEAST_ARRIVALS = 6
@@ -52,8 +53,9 @@ class Tape:
             Heard(packet.payload, run_ns + self._to_ns(packet.start_sample), packet.snr_db)
             for packet in reception.packets
         ]
-        self._busy += [(first + start, first + end) for start, end in reception.busy]
-        self._clipped += [(first + start, first + end) for start, end in reception.clipped]
+        self._busy += [(first + start, first + end) for start, end in reception.sensed.spans(BUSY)]
+        clipped = reception.sensed.spans(CLIPPED)
+        self._clipped += [(first + start, first + end) for start, end in clipped]
         blocks = np.concatenate([self._left_over, samples])
         whole = len(blocks) - len(blocks) % _BLOCK_SAMPLES
         self._left_over = blocks[whole:]

@@ -5,9 +5,12 @@ interface       what the modem calls; nothing below is imported until it does
 compiling       the decorators, and the cache that spares each process from compiling
 
 shaping         bits to samples
+scanning        all that is done to every sample, through the four below
 tones           finds carriers and DC, and subtracts them
 tone_tracker    follows one of them as it drifts
 detector        finds preambles, and measures blocks for carrier sense
+carrier_sense   finds signals, and tells our bursts from other people's
+headers         follows each detection until its burst is whole
 acquisition     carrier, delay, gain and DC, from a preamble
 bursts          a burst's samples to symbols, through the three below
 matched_filter  blanks pulses, follows the sender's clock, and filters

@@ -75,6 +75,7 @@ def _measure(padded: Samples, lock: Any) -> None:
     lock.dc = level - gain * turned * _weighted_sum(window, _TEMPLATES[best]) * (1 / _SAMPLES)
 
 
+@kernel
 def acquire(stream: Samples, first: int, locks: Locks, rows: Samples) -> None:
     """Fill in locks that have only their `start`, and a row of opening symbols for each."""
     padded = np.empty(_OPENING_SAMPLES + 2 * MARGIN, np.complex64)

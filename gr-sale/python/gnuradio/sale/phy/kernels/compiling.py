@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from sale_mac.sync import idle
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HERE = Path(__file__).resolve().parent
 _OPTIONS: dict[str, Any] = {
@@ -27,7 +29,7 @@ _log = logging.getLogger("gnuradio.sale")
 
 
 def kernel(function: _Function) -> _Function:
-    """For a function that only other kernels call."""
+    """For a function that other kernels call."""
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
@@ -37,7 +39,8 @@ def entry(function: _Function, *examples: object, brief: bool = False) -> _Funct
     A `brief` one keeps the interpreter lock, which would take longer to get back than it runs.
     """
     signature = tuple(numba.typeof(example) for example in examples)
-    compiled = numba.njit(signature, nogil=not brief, cache=True, **_OPTIONS)(function)
+    plain = getattr(function, "py_func", function)  # other kernels may call it too
+    compiled = numba.njit(signature, nogil=not brief, cache=True, **_OPTIONS)(plain)
     return cast(_Function, compiled)
 
 
@@ -67,8 +70,9 @@ def cached() -> Iterator[None]:
 
 def _fingerprint() -> str:
     """numba would notice a change to an entry's own file, but not to what that calls."""
-    waveform = (_HERE.parent / f"{name}.py" for name in ("burst_format", "preamble", "pulse"))
-    times = [path.stat().st_mtime_ns for path in sorted([*_HERE.glob("*.py"), *waveform])]
+    names = "burst_format", "convolutional", "preamble", "pulse"
+    shared = [Path(idle.__file__), *(_HERE.parent / f"{name}.py" for name in names)]
+    times = [path.stat().st_mtime_ns for path in [*sorted(_HERE.glob("*.py")), *shared]]
     return _digest((times, numba.__version__))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.layout import APART_SAMPLES, BLOCK_SAMPLES, HISTORY_SAMPLES
-from gnuradio.sale.phy.kernels.maths import TINY, mean, power_of, single
+from gnuradio.sale.phy.kernels.maths import TINY, power_of, single, split
 from gnuradio.sale.phy.preamble import CHANGES, STAGES
 from gnuradio.sale.phy.pulse import TAIL_SAMPLES
 
@@ -23,17 +23,15 @@ _THRESHOLD = 19
 
 
 @kernel
-def _centre(samples: Samples, real: Reals, imaginary: Reals) -> None:
-    """Take each block's mean out, and part I from Q."""
-    for start in range(0, len(samples), BLOCK_SAMPLES):
-        block, i_part, q_part = (
-            samples[start : start + BLOCK_SAMPLES],
-            real[start:],
-            imaginary[start:],
-        )
-        dc = mean(block)
+def _centre(parts: Reals) -> None:
+    """Take each block's mean out."""
+    for first in range(0, len(parts), BLOCK_SAMPLES):
+        block, total = parts[first : first + BLOCK_SAMPLES], single(0)
         for i in range(len(block)):
-            i_part[i], q_part[i] = block[i].real - dc.real, block[i].imag - dc.imag
+            total += block[i]
+        level = total / single(BLOCK_SAMPLES)
+        for i in range(len(block)):
+            block[i] -= level
 
 
 @kernel
@@ -83,6 +81,23 @@ def _correlate_golay(first: Reals, second: Reals) -> None:
             first[i], second[i] = early + late, early - late
 
 
+@kernel
+def _any_high(scores: Reals) -> bool:
+    is_high = False
+    for i in range(BLOCK_SAMPLES):
+        is_high |= scores[i] > single(_THRESHOLD)
+    return is_high
+
+
+@kernel
+def _is_peak(scores: Reals, i: int) -> bool:
+    is_peak = True
+    for step in range(1, APART_SAMPLES + 1):
+        is_peak &= scores[i - step] < scores[i] >= scores[i + step]
+    return is_peak
+
+
+@kernel
 def detect(samples: Samples, starts: Integers, lags: Samples) -> int:
     """Search the whole blocks that follow HISTORY_SAMPLES, and fill in their `lags`.
 
@@ -93,18 +108,18 @@ def detect(samples: Samples, starts: Integers, lags: Samples) -> int:
     for tile in range(0, len(samples) - HISTORY_SAMPLES, _TILE):
         piece = samples[tile : tile + HISTORY_SAMPLES + _TILE]
         scores, spare = work[0][: len(piece)], work[1][: len(piece)]
-        _centre(piece, scores, spare)
+        split(piece, scores, spare)
+        _centre(scores)
+        _centre(spare)
         blocks = lags[tile // BLOCK_SAMPLES : (tile + _TILE) // BLOCK_SAMPLES]
         _measure(scores[HISTORY_SAMPLES - 2 :], spare[HISTORY_SAMPLES - 2 :], blocks)
         _sign_changes(scores, spare, work[2], work[3])
         _correlate_golay(scores[: -1 - _LEVEL_SAMPLES], spare)
-        for i in range(HISTORY_SAMPLES - _SPAN, len(piece) - _SPAN):
-            if not scores[i] > _THRESHOLD:
+        for first in range(HISTORY_SAMPLES - _SPAN, len(piece) - _SPAN, BLOCK_SAMPLES):
+            if not _any_high(scores[first : first + BLOCK_SAMPLES]):
                 continue
-            is_peak = found < len(starts)
-            for step in range(1, APART_SAMPLES + 1):
-                is_peak &= scores[i - step] < scores[i] >= scores[i + step]
-            if is_peak:
-                starts[found] = tile - HISTORY_SAMPLES + i + _LEVEL_SAMPLES // 2 - TAIL_SAMPLES
-                found += 1
+            for i in range(first, first + BLOCK_SAMPLES):
+                if scores[i] > _THRESHOLD and found < len(starts) and _is_peak(scores, i):
+                    starts[found] = tile - HISTORY_SAMPLES + i + _LEVEL_SAMPLES // 2 - TAIL_SAMPLES
+                    found += 1
     return found

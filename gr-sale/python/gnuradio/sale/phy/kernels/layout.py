@@ -12,6 +12,8 @@ APART_SAMPLES = 6
 """A detection must be the best this far to either side, or each echo would give one."""
 SLACK_SAMPLES = 2
 """The detector may put a burst this late, and a stream may end with the burst's last sample."""
+MOST_OPEN_BURSTS = 8
+"""Real bursts overlap only a few deep, so a flood of headers cannot make endless work."""
 
 # What has been measured of a burst.
 LOCK = np.dtype(
@@ -22,8 +24,26 @@ LOCK = np.dtype(
         ("gain", np.complex64),  # with the carrier's phase at `start`
         ("dc", np.complex64),
         ("quality", np.float32),  # the share of the energy that the preamble explains
-        ("snr_db", np.float32),
-    ]
+        ("header", np.int32),  # its bits
+        ("end", np.int64),
+        ("is_guess", np.bool_),  # its own header was bad, so it is tried as one more like the last
+    ],
+    align=True,
+)
+# What is remembered between batches, of the bursts and by carrier sense.
+FOLLOWING = np.dtype([("waiting", np.int64), ("last_header", np.int64)])
+SENSING = np.dtype(
+    [
+        ("floor", np.float64),
+        ("last_power", np.float64),  # of a block
+        ("energy", np.float64),  # these three are the sums of the window that is open
+        ("near", np.complex128),
+        ("far", np.complex128),
+        ("windows_like_ours", np.int64),  # in a row
+        ("is_muted", np.bool_),  # the open window
+        ("never_paused", np.bool_),  # even the quietest recent window was like ours
+    ],
+    align=True,
 )
 TONE = np.dtype(
     [

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.phy.dsp import Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
 
 # Kernels keep to single precision, in which twice as many values fit a vector instruction.
@@ -37,6 +37,13 @@ def copy(source: Samples, target: Samples) -> None:
     """All of `source`, to the start of `target`."""
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@kernel
+def split(samples: Samples, real: Reals, imaginary: Reals) -> None:
+    """Part I from Q, so that later loops can take each a vector at a time."""
+    for i in range(len(samples)):
+        real[i], imaginary[i] = samples[i].real, samples[i].imag
 
 
 @kernel

@@ -1,23 +1,42 @@
-"""Turns a burst's bits into its samples."""
+"""Turns bursts' bits into their samples, by adding up stretches of waveform from a table."""
 
 import numpy as np
 
+from gnuradio.sale.phy import pulse
 from gnuradio.sale.phy.dsp import Bits, Reals, Samples
 
+_TAPS = pulse.sending_taps()
+# A bit lasts one sample, and each sample has two parts.
+_STRETCH_PARTS = 64
 
-def shape(bits: Bits, taps: Reals, samples: Samples) -> None:
-    """Fill `samples` with a pulse for each two bits, which give the signs of I and Q."""
-    reach = len(taps) - 1
-    signs = np.zeros(len(bits) + 2 * reach, np.float32)
-    inner = signs[reach:]
-    for index in range(len(bits)):
-        inner[index] = 1 - 2 * np.int32(bits[index])
-    # The first and the second sample of every symbol each meet every other tap.
-    for second in range(2):
-        parts = np.zeros(len(samples), np.float32)
-        for tap in range(second, len(taps), 2):
-            weight, delayed = taps[tap], signs[reach - tap + second :]
-            for index in range(len(parts)):
-                parts[index] += weight * delayed[index]
-        for symbol in range(len(samples) // 2):
-            samples[2 * symbol + second] = complex(parts[2 * symbol], parts[2 * symbol + 1])
+
+def _stretches(bits: int) -> Reals:
+    """The waveform of each run of so many bits, two of which give the signs of I and Q."""
+    signs = 1 - 2 * (np.arange(2**bits)[:, None] >> np.arange(bits)[::-1] & 1)
+    table = np.zeros((2**bits, _STRETCH_PARTS // 2, 2), np.float32)
+    for bit in range(bits):
+        start = bit - bit % 2
+        table[:, start : start + len(_TAPS), bit % 2] += signs[:, bit, None] * _TAPS
+    return table.reshape(2**bits, _STRETCH_PARTS)
+
+
+_OF_BYTE, _OF_SYMBOL = _stretches(8), _stretches(2)
+
+
+def shape(packed: Bits, bits: int, bursts: Samples) -> None:
+    """Fill each row of `bursts` from so many bits of a row of `packed` bytes."""
+    for row in range(len(packed)):
+        parts = bursts[row].view(np.float32)
+        for i in range(len(parts)):
+            parts[i] = 0
+        for byte in range(bits // 8):
+            stretch, later = _OF_BYTE[packed[row, byte]], parts[16 * byte :]
+            for i in range(_STRETCH_PARTS):
+                later[i] += stretch[i]
+        for bit in range(bits - bits % 8, bits, 2):
+            stretch, later = (
+                _OF_SYMBOL[packed[row, bit // 8] >> (6 - bit % 8) & 3],
+                parts[2 * bit :],
+            )
+            for i in range(2 * len(_TAPS)):
+                later[i] += stretch[i]

@@ -8,14 +8,14 @@ import numpy as np
 from gnuradio.sale.phy.dsp import Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES, HISTORY_SAMPLES, Tones
-from gnuradio.sale.phy.kernels.maths import copy, correlate, energy, power_of, strongest_frequency
+from gnuradio.sale.phy.kernels.maths import copy, energy, power_of, single, split, strongest_frequency
 from gnuradio.sale.phy.kernels.tone_tracker import STEP, cancel, predict, take_up
 
 _WINDOW = HISTORY_SAMPLES
 _STEPS_TO_FORGET = 8
 _MOST_JUMPS = 2  # in a window; more mean that the frequency is wrong
-# Beyond the reach of echoes. No pair of tones cancels at all of them.
-_LAGS = (11, 14, 22, 27)
+# The lags: beyond the reach of echoes. No pair of tones cancels at all of them.
+_A, _B, _C, _D = 11, 14, 22, 27
 # Of a window's energy. Noise and our bursts have 1/12 at a lag, and 1/20 at their highest peak.
 _SUSPECT_SHARE, _TONE_SHARE = 0.25, 0.2
 # Even a tone that is followed well leaves a trace, of up to this share.
@@ -25,11 +25,23 @@ _DC_FREQUENCY = 2e-3
 
 
 @kernel
-def _is_suspect(window: Samples) -> bool:
-    least, most = _SUSPECT_SHARE * energy(window), 0.0
-    for lag in _LAGS:
-        most = max(most, abs(correlate(window[lag:], window)))
-    return most > least
+def _is_suspect(window: Samples, spare: Reals) -> bool:
+    """Whether it resembles itself at any of the lags. Each `spare` row is zero past a window."""
+    x, y = spare[0], spare[1]
+    split(window, x, y)
+    total = a_x = a_y = b_x = b_y = c_x = c_y = d_x = d_y = single(0)
+    # All in one loop, since this runs on every sample.
+    for i in range(_WINDOW):
+        u, v = x[i], y[i]
+        total += u * u + v * v
+        a_x, a_y = a_x + x[i + _A] * u + y[i + _A] * v, a_y + y[i + _A] * u - x[i + _A] * v
+        b_x, b_y = b_x + x[i + _B] * u + y[i + _B] * v, b_y + y[i + _B] * u - x[i + _B] * v
+        c_x, c_y = c_x + x[i + _C] * u + y[i + _C] * v, c_y + y[i + _C] * u - x[i + _C] * v
+        d_x, d_y = d_x + x[i + _D] * u + y[i + _D] * v, d_y + y[i + _D] * u - x[i + _D] * v
+    most = 0.0
+    for real, imaginary in ((a_x, a_y), (b_x, b_y), (c_x, c_y), (d_x, d_y)):
+        most = max(most, np.float64(real) ** 2 + np.float64(imaginary) ** 2)
+    return bool(most > (_SUSPECT_SHARE * total) ** 2)
 
 
 @kernel
@@ -54,12 +66,12 @@ def _start_afresh(tones: Tones, window: Samples, raw: Samples) -> None:
 @kernel
 def _discover(tones: Tones, cleaned: Samples, raw: Samples, waves: Samples, afresh: bool) -> None:
     """Take up the tones that are left in a window, and subtract them from all of it."""
-    window = np.empty(_WINDOW, np.complex64)
+    window, spare = np.empty(_WINDOW, np.complex64), np.zeros((2, _WINDOW + STEP), np.float32)
     copy(cleaned, window)
     if afresh:
         _start_afresh(tones, window, raw)
     for _ in range(len(tones) + 1):
-        if not _is_suspect(window):
+        if not _is_suspect(window, spare):
             break
         left = energy(window)
         frequency, peak = strongest_frequency(window, 2 * len(window), 0.5)
@@ -85,6 +97,7 @@ def _discover(tones: Tones, cleaned: Samples, raw: Samples, waves: Samples, afre
             copy(after, before)
 
 
+@kernel
 def remove_tones(tones: Tones, cleaned: Samples, raw: Samples, first: int, carriers: Reals) -> int:
     """Clean a copy of `raw` from sample number `first`, which comes after HISTORY_SAMPLES.
 
@@ -92,6 +105,7 @@ def remove_tones(tones: Tones, cleaned: Samples, raw: Samples, first: int, carri
     alone, and must be given again. Returns how many tones the blocks had between them.
     """
     waves = np.empty((len(tones), STEP), np.complex64)
+    spare = np.zeros((2, _WINDOW + STEP), np.float32)
     end, followed, count = HISTORY_SAMPLES, 0, len(tones)
     for block in range(len(carriers)):
         end += BLOCK_SAMPLES
@@ -99,7 +113,7 @@ def remove_tones(tones: Tones, cleaned: Samples, raw: Samples, first: int, carri
             cancel(tones, cleaned[end - BLOCK_SAMPLES : end], waves)
         if (first + end - HISTORY_SAMPLES) % _WINDOW == 0:
             is_lost, window = _review(tones), cleaned[end - _WINDOW : end]
-            if is_lost or _is_suspect(window):
+            if is_lost or _is_suspect(window, spare):
                 _discover(tones, window, raw[end - _WINDOW : end], waves, is_lost)
         carriers[block] = count = 0
         for t in range(len(tones)):

@@ -5,5 +5,6 @@ padding   `Padder`: the zeros around a burst
 device    opens and tunes gr-uhd's blocks
 clock     `set_clock`: PPS and GPS
 faults    `UsrpFaults`
-gate      `UsrpGate`: passes on the bursts that are in time
+watch     `UsrpWatch`: follows the clock, and reports the faults
+gate      `UsrpGate`: streams the bursts that are in time
 """

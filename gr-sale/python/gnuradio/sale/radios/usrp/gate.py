@@ -1,122 +1,86 @@
-"""Follows a USRP's clock, pads the bursts that are in time for it, and reports its faults."""
+"""Streams bursts to gr-uhd's sink: those that are in time, padded, and with the tags it needs."""
 
-import threading
-import time
+import functools
+from collections import deque
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
 import pmt
-from gnuradio import uhd
-from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, air, vectors
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
+from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.radios import ports
-from gnuradio.sale.radios.usrp.faults import UsrpFaults
+from gnuradio.sale.radios.usrp.device import LENGTH_TAG
 from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES, Padder
+from gnuradio.sale.radios.usrp.watch import UsrpWatch
 from gnuradio.sale.runtime import buffers
-from gnuradio.sale.runtime.batching import BatchingBlock
-from gnuradio.sale.runtime.worker import Worker
+from gnuradio.sale.runtime.guarded import SampleBlock
 
-from sale_mac.errors import SaleError
-from sale_mac.sync import NS_PER_S
-
-_POLL_S = 0.05
-_RETAG_S = 2
 # A burst with less time than this cannot cross the bus.
 _LEAST_LEAD_NS = 500_000
-# More than two crystals drift apart between polls, and less than half of a usual guard.
-_JUMP_NS = 10_000
-_LONGEST_HOLD_UP_NS = NS_PER_S // 10
-_EVENTS = pmt.intern("events")
+_LENGTH = pmt.intern(LENGTH_TAG)
+_length_value = functools.lru_cache(maxsize=16)(pmt.from_long)
 
 
-class UsrpGate(BatchingBlock):
-    """Stands between the slot timer and gr-uhd, and keeps the device's time.
+class UsrpGate(SampleBlock):
+    """Takes bursts on `tx`, singly or in batches, and streams them end to end.
 
-    `events` takes the `async_msgs` of source and sink. `command` goes to the source. The `buffered`
-    blocks are those beside it whose buffers must outlast a restart.
+    gr-uhd times a burst only by tags on its first sample, so those are made for each. No other
+    metadata becomes a tag, since the sink would obey some, such as `tx_freq`.
     """
 
-    def __init__(self, source: Any, padder: Padder, buffered: Sequence[Any]) -> None:
-        super().__init__("usrp_radio")
-        self._source = source
+    def __init__(self, watch: UsrpWatch, padder: Padder) -> None:
+        super().__init__("usrp_radio", out_sig=[np.complex64])
+        self._watch = watch
         self._padder = padder
-        self._buffered = buffered
-        self._faults = UsrpFaults()
-        self._device_minus_host_ns = self._measure_offset_ns()[1]
-        self._retag_due_s = 0.0
-        self._stopping = threading.Event()
-        self._worker = Worker("usrp clock", self.fail)
-        self.add_input("tx", self._on_burst)
-        # With no handler, so that Python need not wake for the acknowledgement of each burst.
-        self.message_port_register_in(_EVENTS)
-        for port in ("bursts", "status", "command"):
-            self.add_output(port)
+        self._waiting: deque[tuple[int, Samples, Pmt]] = deque()
+        self.add_input("tx", self._on_bursts)
+        # A burst is written whole, and a block may fill only half of its buffer at once.
+        longest = padder.lead_in_samples + MAX_BURST_SAMPLES + TAIL_SAMPLES
+        buffers.reserve(self, 2 * longest)
+        self.set_min_noutput_items(longest)
+        self.set_max_noutput_items(2 * longest)
 
     def start(self) -> bool:
-        for block in self._buffered:
-            buffers.renew(block)
-        self._stopping.clear()
-        self._worker.start(self._poll)
+        buffers.renew(self)
         return True
 
     def stop(self) -> bool:
-        self._stopping.set()
-        self._worker.wait()
+        self._waiting.clear()
         return True
 
-    def _now_ns(self) -> int:
-        return time.monotonic_ns() + self._device_minus_host_ns
+    def handle_general_work(self, *buffers: Any) -> int:
+        # After each batch the scheduler asks once more.
+        return super().handle_general_work(*buffers) if self._waiting or self._ended else 0
 
-    def _on_burst(self, message: Pmt) -> None:
-        due_ns, now_ns = ports.read_burst_time(message), self._now_ns()
-        ports.check_lead(due_ns - now_ns)
-        placed = self._padder.place(due_ns, pmt.length(pmt.cdr(message)), now_ns + _LEAST_LEAD_NS)
-        if placed is None:
-            self._faults.drop()
-        elif not self.failure:
-            self._faults.expect(placed.start_ns)
-            # Each entry becomes a tag, and the sink would obey others, such as tx_freq.
-            start = air.make_time(placed.start_ns)
-            meta = pmt.dict_add(pmt.make_dict(), air.TX_TIME, start)
-            padded = vectors.pad_samples(pmt.cdr(message), placed.lead_in_samples, TAIL_SAMPLES)
-            self.pass_on("bursts", pmt.cons(meta, padded))
+    def _on_bursts(self, message: Pmt) -> None:
+        times_ns, lengths, vector = ports.read_bursts(message, self._watch.now_ns())
+        if not (self.failure or self._watch.failure):
+            samples = vectors.view_samples(vector)
+            for due_ns, length, end in zip(times_ns, lengths, accumulate(lengths), strict=True):
+                self._waiting.append((due_ns, samples[end - length : end], vector))
 
-    def _poll(self) -> None:
-        try:
-            while not self._stopping.wait(_POLL_S):
-                self._follow_clock()
-                events = [self.delete_head_nowait(_EVENTS) for _ in range(self.nmsgs(_EVENTS))]
-                reports = (pmt.cdr(event) for event in events if event is not None)
-                self._faults.read(reports, self._now_ns())
-                host_ns = time.monotonic_ns()
-                device_ns = host_ns + self._device_minus_host_ns
-                self.publish("status", ports.make_status(device_ns, host_ns, self._faults.counts))
-        except RuntimeError:
-            self.fail(SaleError("the USRP stopped answering; check its cable and power"))
-
-    def _follow_clock(self) -> None:
-        # A slow reading has wide bounds, and so moves nothing.
-        least_ns, most_ns = self._measure_offset_ns()
-        known_ns = self._device_minus_host_ns
-        step_ns = min(max(known_ns, least_ns), most_ns) - known_ns
-        if step_ns < -_LONGEST_HOLD_UP_NS:
-            # The bursts in the device cannot be recalled, and would block it for that long.
-            seconds, fraction_ns = divmod(self._now_ns(), NS_PER_S)
-            self._source.set_time_now(uhd.time_spec(seconds, fraction_ns / NS_PER_S))
-            self.warn(f"the USRP's clock jumped by {step_ns / NS_PER_S:.3f} s, and was put right")
-            self._device_minus_host_ns = self._measure_offset_ns()[1]
-        else:
-            self._device_minus_host_ns += step_ns
-        # The source does not notice that the clock was set. Nor is a count of samples exact for
-        # long, if the device's rate is a hair off.
-        if abs(step_ns) > _JUMP_NS or time.monotonic() > self._retag_due_s:
-            self._retag_due_s = time.monotonic() + _RETAG_S
-            self.publish("command", messages.to_pmt({"tag": True}))
-
-    def _measure_offset_ns(self) -> tuple[int, int]:
-        """The least and the most by which the device's clock may be ahead of the host's."""
-        before_ns = time.monotonic_ns()
-        now = self._source.get_time_now()
-        after_ns = time.monotonic_ns()
-        now_ns = now.get_full_secs() * NS_PER_S + round(now.get_frac_secs() * NS_PER_S)
-        return now_ns - after_ns, now_ns - before_ns
+    def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
+        output, count, faults = output_items[0], 0, self._watch.faults
+        first, add_tag = self.gateway.nitems_written(0), self.gateway.add_item_tag
+        room = len(output) - self._padder.lead_in_samples - TAIL_SAMPLES
+        earliest_ns = self._watch.now_ns() + _LEAST_LEAD_NS
+        first_due_ns = self._waiting[0][0]
+        while self._waiting and count + len(self._waiting[0][1]) <= room:
+            due_ns, samples, _held = self._waiting.popleft()
+            if not (placed := self._padder.place(due_ns, len(samples), earliest_ns)):
+                faults.drop()
+                continue
+            faults.expect(placed.start_ns)
+            start = count + placed.lead_in_samples
+            end = start + len(samples) + TAIL_SAMPLES
+            output[count:start] = output[end - TAIL_SAMPLES : end] = 0
+            output[start : end - TAIL_SAMPLES] = samples
+            add_tag(0, first + count, air.TX_TIME, air.make_time(placed.start_ns))
+            add_tag(0, first + count, _LENGTH, _length_value(end - count))
+            count = end
+        self._watch.note_spare(first_due_ns - self._watch.now_ns())
+        return count

@@ -16,13 +16,20 @@ CLOCKS = {"air": "internal", "device": "internal", "pps": "external", "gpsdo": "
 """The clock that each way of keeping in step needs."""
 
 _SLOT_S = 0.002
-_LEAD_S = 0.1
+# Each batch of samples wakes the planner. Long ones save CPU time and add to the delay, and one
+# must come in every frame.
+_BATCH_S, _MOST_BATCH_S, _LEAST_BATCH_S, _FRAME_SHARE = 0.024, 0.04, 0.005, 0.8
+# This makes three batches into one, where a frame is long enough to hold several of those.
+_IDLE_PAUSE_S, _IDLE_FRAME_SHARE = 0.05, 0.4
 # The time that it takes to fill a slot, modulate its burst and pass it to the device.
-_MIN_LEAD_S = 0.005
-# Receiving and planning many slots at once saves CPU time. But only what is received wakes the slot
-# timer, so a batch must leave most of its slack or an ample part, and one must come in every frame.
-_MOST_BATCH_S, _BATCHES_IN_SLACK, _AMPLE_SLACK_S = 0.04, 3, 0.05
-_FRAME_SHARE, _LEAST_BATCH_S = 0.8, 0.005
+_MIN_LEAD_S = 0.002
+# A lead time that follows the host starts with the first to spare, and never passes the second.
+_SPARE_S, _MAX_LEAD_S = 0.004, 0.5
+# Of a lead time that is given, the least lead takes a share, and a batch leaves most of the rest or
+# an ample part.
+_MIN_LEAD_SHARE, _MIN_LEAD_BOUNDS_S = 0.2, (0.001, 0.005)
+_BATCHES_IN_SLACK, _AMPLE_SLACK_S = 3, 0.05
+_ONE_CORE_RATE = 5e6
 _ANY_GAIN_DB = (-100, 100)
 
 _log = logging.getLogger("gnuradio.sale")
@@ -59,18 +66,19 @@ class Usrp(Device):
     def plan_slots(self, mac: MacSettings) -> SlotPlan:
         slot_s = self.slot_time_s or max(_SLOT_S, round_up(1.2 * self.burst_s(mac), 0.001))
         lead_in_s = self._choose_lead_in(mac, slot_s)
-        lead_s = self.lead_s(_LEAD_S, _MIN_LEAD_S)
-        slack_s = lead_s - _MIN_LEAD_S
-        batch_s = min(max(slack_s / _BATCHES_IN_SLACK, slack_s - _AMPLE_SLACK_S), _MOST_BATCH_S)
-        batch_s = min(batch_s, max(_FRAME_SHARE * mac.frame_slots * slot_s, _LEAST_BATCH_S))
+        frame_s = mac.frame_slots * slot_s
+        most_batch_s = min(max(_FRAME_SHARE * frame_s, _LEAST_BATCH_S), _MOST_BATCH_S)
+        if self.lead_time_s is None:
+            batch_s, leads_s = _following_leads_s(most_batch_s, frame_s)
+        else:
+            lead_s = self.lead_s(self.lead_time_s, _MIN_LEAD_BOUNDS_S[0])
+            batch_s, leads_s = _fixed_leads_s(most_batch_s, lead_s)
         options = {"lead_in_s": lead_in_s, "clock": CLOCKS[self.sync], "batch_time_s": batch_s}
         return SlotPlan(
             slot_time_s=slot_s,
-            lead_time_s=lead_s,
-            min_lead_s=_MIN_LEAD_S,
-            tick_slots=max(min(round(batch_s / slot_s), mac.frame_slots), 1),
             radio_options=options,
-            may_wake_late=slack_s > _AMPLE_SLACK_S,
+            fits_one_core=self.samp_rate <= _ONE_CORE_RATE and batch_s >= _LEAST_BATCH_S,
+            **leads_s,
         )
 
     def _choose_lead_in(self, mac: MacSettings, slot_s: float) -> float:
@@ -96,3 +104,23 @@ class Usrp(Device):
                 f"a lead-in of {lead_in_s:g} s, a burst of {burst_s:.3g} s and its tail do not fit "
                 f"in a slot of {slot_s:g} s; a slot time of {enough_s:.3g} would do"
             )
+
+
+def _following_leads_s(most_batch_s: float, frame_s: float) -> tuple[float, dict[str, float]]:
+    """The batch, and the times of a `SlotPlan` whose lead follows the host."""
+    batch_s = min(_BATCH_S, most_batch_s)
+    return batch_s, {
+        "lead_time_s": round(batch_s + _MIN_LEAD_S + _SPARE_S, 9),
+        "min_lead_s": _MIN_LEAD_S,
+        "max_lead_s": _MAX_LEAD_S,
+        "idle_pause_s": min(_IDLE_PAUSE_S, max(_IDLE_FRAME_SHARE * frame_s - batch_s, 0)),
+    }
+
+
+def _fixed_leads_s(most_batch_s: float, lead_s: float) -> tuple[float, dict[str, float]]:
+    """The same for a lead time that is given."""
+    least_s, most_s = _MIN_LEAD_BOUNDS_S
+    min_lead_s = min(max(_MIN_LEAD_SHARE * lead_s, least_s), most_s)
+    slack_s = lead_s - min_lead_s
+    batch_s = min(max(slack_s / _BATCHES_IN_SLACK, slack_s - _AMPLE_SLACK_S), most_batch_s)
+    return batch_s, {"lead_time_s": lead_s, "min_lead_s": min_lead_s}

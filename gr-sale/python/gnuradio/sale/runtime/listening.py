@@ -1,0 +1,86 @@
+"""The base of the blocks that take a radio's samples."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+import pmt
+from gnuradio.sale.messages import MalformedMessage, Pmt, air
+from gnuradio.sale.messages.air import CUE_SAMPLES, RX_TIME
+from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
+from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.phy.listener import Hearing, Listener
+from gnuradio.sale.runtime.guarded import SampleBlock
+
+_BUFFER_SAMPLES = MAX_BURST_SAMPLES  # since tagged-stream blocks write a burst whole
+_SHOWN_SYMBOLS, _SHOW_EVERY_S = 1024, 0.1
+
+
+class ListeningBlock(SampleBlock):
+    """Feeds a stream and its tags to a `Listener`, and shows a burst now and then on `symbols`.
+
+    A subclass gets what is heard in `on_hearing`.
+    """
+
+    def __init__(self, name: str, samp_rate: float, batch_time_s: float) -> None:
+        super().__init__(name, in_sig=[np.complex64])
+        self._samp_rate = samp_rate
+        self._listener = Listener(samp_rate, batch_time_s)
+        self._show_due_s = 0.0
+        self.add_output("symbols")
+        # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
+        # one call, at several times the speed.
+        self.set_output_multiple(_BUFFER_SAMPLES)
+
+    @property
+    def samples_have_ended(self) -> bool:
+        """Whether the stream is what has ended this block."""
+        return not self._ended and bool(self.gateway.detail().done())
+
+    def on_hearing(self, hearing: Hearing) -> None:
+        raise NotImplementedError
+
+    def start(self) -> bool:
+        self.set_output_multiple(1)
+        return True
+
+    def stop(self) -> bool:
+        self.set_output_multiple(_BUFFER_SAMPLES)
+        return True
+
+    def work(self, input_items: Sequence[Samples], _output_items: object) -> int:
+        samples, taken = input_items[0], 0
+        try:
+            tags = self.gateway.get_tags_in_window(0, 0, len(samples))
+            for tag in sorted(tags, key=lambda each: each.offset):
+                position = tag.offset - self.nitems_read(0)
+                self._pass_on(self._listener.take(samples[taken:position]))
+                taken = position
+                self._read_tag(tag.key, tag.value)
+            self._pass_on(self._listener.take(samples[taken:]))
+        except Exception as error:
+            self.fail(error)
+        return len(samples)
+
+    def _read_tag(self, key: Pmt, value: Pmt) -> None:
+        if pmt.eq(key, CUE_SAMPLES) and pmt.is_integer(value):
+            self._listener.expect_cue(pmt.to_long(value))
+        elif pmt.eq(key, RX_TIME):
+            try:
+                self._pass_on(self._listener.set_time(air.read_time(value)))
+            except MalformedMessage as error:
+                self.drop("rx_time", error)
+
+    def _pass_on(self, hearing: Hearing | None) -> None:
+        if hearing:
+            self.on_hearing(hearing)
+            if hearing.symbols is not None and time.monotonic() >= self._show_due_s:
+                self._show(hearing.symbols)
+
+    def _show(self, symbols: Samples) -> None:
+        """The end of a burst, for a constellation plot."""
+        self._show_due_s = time.monotonic() + _SHOW_EVERY_S
+        if self.is_read("symbols"):
+            shown = symbols[PAYLOAD_START:][-_SHOWN_SYMBOLS:] * np.float32(0.5**0.5)
+            self.publish("symbols", air.make_sample_pdu(shown, pmt.PMT_NIL))

@@ -23,7 +23,7 @@ def main():
     rng = np.random.default_rng(0)
     batch, burst = rng.bytes(20 * 250), modulate(rng.bytes(250))
     decoder = convolutional.Viterbi(4096)
-    soft_bits = 1 - 2.0 * convolutional.encode(rng.integers(2, size=2032, dtype=np.uint8))[None]
+    soft_bits = 1 - 2.0 * convolutional.encode(rng.integers(2, size=(1, 2032), dtype=np.uint8))
     calls = {
         "20 packets to a PMT and back": lambda: vectors.read_bytes(vectors.make_bytes(batch)),
         "a burst to a PMT and back": lambda: vectors.read_samples(vectors.make_samples(burst)),

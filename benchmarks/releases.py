@@ -4,7 +4,6 @@ It needs the git history. Each tree runs in its own processes, and the trees tak
 that a shared machine's drift favours none. Figures are medians, and start-up is left out.
 """
 
-import os
 import statistics
 import subprocess
 import sys
@@ -14,9 +13,11 @@ from pathlib import Path
 
 from sale_cli.output.printing import print_table
 
-ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.support.earlier_trees import environment_for, unpack
+from tests.support.processes import ROOT
+
 FIRST_RELEASE = "0f97a93"
-SOURCE_FOLDERS = ("mac", "sim_backend", "gr-sale/python", "gr-sale/apps")
 REPEATS = 11
 USERS, FRAMES, FRAME_SLOTS = 1000, 100, 100
 LOOPBACK_FRAMES = 600
@@ -35,18 +36,8 @@ print(time.process_time() - began_s)
 LOOPBACK = f"-m sale_cli loopback ten-users --frames {LOOPBACK_FRAMES + 1} --trace /dev/stdout"
 
 
-def unpack(commit: str, folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        sys.exit(f"cannot unpack {commit}: {archive.stderr.decode().strip()}")
-    folder.mkdir()
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    return folder
-
-
 def python_in(tree: Path, *arguments: str) -> subprocess.Popen:
-    paths = os.pathsep.join(str(tree / folder) for folder in SOURCE_FOLDERS)
-    environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
+    environment = environment_for(tree) | {"OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, *arguments]
     return subprocess.Popen(command, cwd=tree, env=environment, stdout=subprocess.PIPE, text=True)
 

@@ -67,6 +67,22 @@ parameters:
     dtype: int
     default: '2'
     hide: part
+-   id: max_lead_s
+    label: Longest Lead Time (s)
+    dtype: real
+    default: '0.0'
+    hide: part
+-   id: idle_pause_s
+    label: Idle Pause (s)
+    dtype: real
+    default: '0.0'
+    hide: part
+-   id: batches
+    label: Batches
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 
 inputs:
 -   domain: stream
@@ -101,6 +117,8 @@ asserts:
 - ${ 0 <= network <= 65535 }
 - ${ 72 <= packet_bytes <= 8192 }
 - ${ 1 <= burst_version <= 2 }
+- ${ 0 <= max_lead_s <= 60 }
+- ${ 0 <= idle_pause_s <= 1 }
 
 templates:
     imports: from gnuradio import sale
@@ -119,10 +137,13 @@ templates:
             packet_bytes=${packet_bytes},
             key_file=${key_file},
             burst_version=${burst_version},
+            max_lead_s=${max_lead_s},
+            idle_pause_s=${idle_pause_s},
+            batches=${batches},
         )
 
 documentation: |-
-    All that lies between a MAC and a radio: the slot timer, the burst transmitter and the burst receiver.
+    All that lies between a MAC and a radio: it does the work of the slot timer, the burst transmitter and the burst receiver.
 
     Inputs:
         in: the radio's samples, with an rx_time tag at the start and after any gap.
@@ -140,6 +161,9 @@ documentation: |-
         Burst Version: the newest to send. 1 lets nodes that know no other decode coded bursts.
         Sync: By air aligns slots with the packets heard. Device clock trusts a time that all radios share.
         Lead Time: how long before a slot the MAC is asked to fill it. The ZMQ IQ channel needs 69,000 samples' worth.
+        Longest Lead Time: if this is above Lead Time, the lead time grows up to it while the host is held up, and shrinks again.
+        Idle Pause: when the air has carried no payload for 10 s, it plans this much further ahead and decodes no more often than this, which saves CPU time.
+        Batches: one message on rx and on bursts for many slots, which takes far less CPU time. Our MACs and radios take both forms. Turn it off for a block of your own that needs a PDU for each packet.
         Least Lead Time: a slot that starts sooner than this is skipped and counted in missed_slots.
         Slots per Tick: the fewest slots handed to the MAC at once. More take less CPU time.
         Node ID, Network ID, Packet Size, Key File: as on the MAC.

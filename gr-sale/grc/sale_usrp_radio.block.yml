@@ -103,7 +103,7 @@ documentation: |-
     A USRP that sends timed bursts and listens all the while, on gr-uhd's own source and sink. It has been tested against a stand-in driver only.
 
     Input:
-        tx: PDUs of complex samples with the meta key "tx_time", in order of time. One that comes too late is dropped and counted.
+        tx: PDUs of complex samples with the meta key "tx_time", in order of time, or the Air Interface's batches of them. One that comes too late is dropped and counted.
 
     Outputs:
         out: the samples heard, with an rx_time tag at the start and after each gap.
@@ -118,7 +118,7 @@ documentation: |-
         Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
         Receive Only: the transmitter is never opened.
         Lead-in: zeros before each burst, while the amplifier settles. 64 more follow the burst. The Air Interface's guard should hold both, or the lead-in is shortened between neighbouring slots.
-        Batch Time: it passes on this much signal at once. Keep it well under the Air Interface's lead time; less costs CPU time.
+        Batch Time: it passes on this much signal at once. Keep it at least 6 ms under the Air Interface's lead time; less costs CPU time.
 
     While the flowgraph runs, Frequency, Transmit Gain, Receive Gain, Transmit Antenna and Receive Antenna can change; the other parameters cannot. A change is at once, and may spoil a burst that is on the air.
 

@@ -6,7 +6,7 @@ from gnuradio.sale.phy.burst_format import burst_samples
 from gnuradio.sale.phy.modulator import SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
 
-from sale_mac.sync.idle import IdleCounter, Sensed
+from sale_mac.sync.idle import IdleCounter
 from sale_mac.sync.timeline import Timeline
 from tests.support.signals import impair, noise
 
@@ -43,7 +43,7 @@ class Trials:
         heard = Receiver(self._fec).receive(stream.ravel() * np.float32(1e-3))
         # A sample stands for a nanosecond.
         counter = IdleCounter(Timeline(self._slot, _GUARD_SAMPLES))
-        counter.listened((0, stream.size), Sensed(heard.busy, heard.bursts, (), heard.carrier))
+        counter.listened((0, stream.size), heard.sensed)
         listened, idle = counter.take()
         shares = len(heard.packets), idle - (slots - count), slots - listened
         return tuple(each / count for each in shares)

@@ -3,7 +3,7 @@
 import random
 from collections import defaultdict
 
-from sale_mac.sync import Planner, Timeline, Tracker
+from sale_mac.sync import Lead, Planner, Timeline, Tracker
 
 SLOT_NS = 1_250_000
 GUARD_NS = 117_000
@@ -17,7 +17,7 @@ class Station:
         self.offset_ns = 0 if shared else rng.randrange(10**13)
         self.rate = 1.0 if shared else 1 + rng.uniform(-1e-6, 1e-6) * clock_ppm
         self.tracker = Tracker(Timeline(SLOT_NS, GUARD_NS), mode)
-        self.planner = Planner(self.tracker, 20 * SLOT_NS, 0, 1)
+        self.planner = Planner(self.tracker, Lead(20 * SLOT_NS), 0, 1)
 
     def clock(self, true_ns):
         return round(true_ns * self.rate) + self.offset_ns

@@ -163,7 +163,7 @@ def test_a_node_rides_out_a_stall_and_jumps_of_its_clock(air):
     wait_for_step(air, nodes)
     assert stay_in_step(air, nodes)
     assert two.said("payload") == sent
-    assert np.diff([slot for slot, _ in one.said("planned")]).min() > 0
+    assert np.diff(one.said("slot")).min() > 0
     assert np.diff(starts_s(one)).min() >= BURST_S
     air.wait_until(lambda: one.latest["late_bursts"] >= len(one.events("late")))
 

@@ -6,7 +6,7 @@ from sale_mac.sync.timeline import NS_PER_S
 
 # The weight of a hold-up falls by a factor of e in this time.
 _MEMORY_NS = 5 * NS_PER_S
-_BEARABLE_MISSED_SHARE = 0.001
+_BEARABLE_MISSED_SHARE = 0.0003
 # On what a hold-up needed beyond the least lead, since the next may be longer.
 _HEADROOM = 1.25
 _REVIEW_EVERY_NS = NS_PER_S // 10
@@ -16,7 +16,7 @@ _FASTEST_RISE, _FASTEST_FALL = 0.5, 0.1
 
 
 class Lead:
-    """The shortest lead time, within bounds, that would lately have missed under 0.1% of the time.
+    """The shortest lead time, within bounds, that would lately have missed 0.03% of the time.
 
     A hold-up that needed a lead of n misses n − `ns`, and counts for less as it ages.
     """

@@ -28,8 +28,8 @@ class Plan(NamedTuple):
 class Planner:
     """Hands out each stretch of time once, and slot numbers that only rise.
 
-    A slot is handed out once it starts within the `lead`, at least `batch_slots` at a time. One that
-    starts within `min_lead_ns` is skipped and counted. The lead learns from each answer.
+    A slot is handed out once it starts within the `lead`, at least `batch_slots` at a time. One
+    that starts within `min_lead_ns` is skipped and counted. Each answer teaches the lead.
     """
 
     def __init__(self, tracker: Tracker, lead: Lead, min_lead_ns: int, batch_slots: int) -> None:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sale_mac.errors import InputError
-from sale_mac.sync import NS_PER_S, IdleCounter, Planner, Sensed, Timeline, Tracker
+from sale_mac.sync import NS_PER_S, IdleCounter, Lead, Planner, Sensed, Timeline, Tracker
 from tests.support.sync_network import GUARD_NS, SLOT_NS, SyncNetwork
 
 MS = 10**6
@@ -128,7 +128,7 @@ def test_on_a_device_clock_only_the_numbers_are_agreed():
 
 
 def new_planner(tracker, batch_slots=1):
-    return Planner(tracker, lead_ns=10 * MS, min_lead_ns=2 * MS, batch_slots=batch_slots)
+    return Planner(tracker, Lead(10 * MS), min_lead_ns=2 * MS, batch_slots=batch_slots)
 
 
 def test_a_stall_skips_and_counts_the_slots_that_cannot_be_met():
@@ -143,8 +143,8 @@ def test_a_stall_skips_and_counts_the_slots_that_cannot_be_met():
 def test_a_burst_gets_its_time_once_and_never_late():
     planner = new_planner(new_tracker(), batch_slots=4)
     planner.advance(0)
-    assert [planner.take(slot, 0) for slot in (9, 10, 10, 14)] == [None, 10_100_000, None, None]
-    assert planner.take(11, 12 * MS) is None
+    assert planner.take([9, 10, 10, 14], 0) == [None, 10_100_000, None, None]
+    assert planner.take([11], 12 * MS) == [None]
     assert planner.missed_slots == 1
 
 
@@ -155,7 +155,7 @@ def test_after_the_clock_is_set_slots_carry_on_at_once(mode, step_s):
     before = planner.advance(UNIX_NS)
     now_ns = UNIX_NS + round(step_s * NS_PER_S)
     planner.advance(now_ns)
-    assert planner.take(before.first_slot, now_ns) is None
+    assert planner.take([before.first_slot], now_ns) == [None]
     after = planner.advance(now_ns + 3 * MS)
     assert 0 < after.first_slot - before.first_slot <= 2
     assert now_ns + 5 * MS < after.first_burst_ns < now_ns + 14 * MS
@@ -185,13 +185,15 @@ def test_no_time_and_no_number_is_planned_twice_however_clock_and_timeline_move(
 def test_idle_slots_do_not_depend_on_how_the_reports_are_cut(cuts):
     timeline = Timeline(MS, MS // 5)
     counter = IdleCounter(timeline)
-    counter.sent(timeline.burst_ns(1))
+    counter.sent([timeline.burst_ns(1)])
     # Its own burst, a slightly late one, and one that straddles two slots.
     busy = [(1_100_000, 1_900_000), (3_230_000, 4_030_000), (6_500_000, 7_300_000)]
     edges = [0, *sorted(cuts), 10 * MS]
     for start, end in pairwise(edges):
         clipped = [(max(start, first), min(end, last)) for first, last in busy]
-        counter.listened((start, end), Sensed([span for span in clipped if span[0] < span[1]]))
+        counter.listened(
+            (start, end), Sensed.from_spans([span for span in clipped if span[0] < span[1]])
+        )
     assert counter.take() == (9, 6)
     assert counter.take() == (0, 0)
 
@@ -209,4 +211,4 @@ def test_impossible_settings_are_refused():
     with pytest.raises(InputError, match="air or device"):
         new_tracker("gps")
     with pytest.raises(InputError, match="lead time"):
-        Planner(new_tracker(), MS, MS, 1)
+        Planner(new_tracker(), Lead(MS), MS, 1)

@@ -132,7 +132,7 @@ class TimerBench(Bench):
         post(
             self.timer,
             "from_phy",
-            make_report(SensingReport(start_ms * MS, end_ms * MS, Sensed(busy), False)),
+            make_report(SensingReport(start_ms * MS, end_ms * MS, Sensed.from_spans(busy), False)),
         )
 
     def hear(self, data, time_ns):

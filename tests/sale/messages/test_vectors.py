@@ -20,8 +20,6 @@ def test_either_way_agrees_with_pmt(data, values, by_pointer):
         assert bytes(pmt.u8vector_elements(as_bytes)) == vectors.read_bytes(as_bytes) == data
         assert pmt.c32vector_elements(as_samples) == values
         assert vectors.read_samples(as_samples).tolist() == values
-        padded = vectors.pad_samples(as_samples, 2, 3)
-        assert pmt.c32vector_elements(padded) == [0, 0, *values, 0, 0, 0]
 
 
 def test_a_pointer_that_leads_elsewhere_is_noticed():

@@ -13,7 +13,7 @@ from gnuradio.sale.phy.kernels import compiling
 def source(tmp_path, monkeypatch):
     """Stands for the folder of kernels."""
     (folder := tmp_path / "phy" / "kernels").mkdir(parents=True)
-    for name in ("kernels/maths", "burst_format", "preamble", "pulse"):
+    for name in ("kernels/maths", "burst_format", "convolutional", "preamble", "pulse"):
         (folder.parent / f"{name}.py").touch()
     monkeypatch.setattr(compiling, "_HERE", folder)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))

@@ -6,12 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gnuradio.sale.phy import burst_format, convolutional, pulse
-from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
-from gnuradio.sale.phy.demodulator import HEADER_SAMPLES
-from gnuradio.sale.phy.modulator import PEAK, SYMBOL_ENERGY, modulate
+from gnuradio.sale.phy.burst_format import HEADER_SAMPLES, MAX_PAYLOAD_BYTES, burst_samples
+from gnuradio.sale.phy.modulator import SYMBOL_ENERGY, modulate
+from gnuradio.sale.phy.pulse import PEAK
 from gnuradio.sale.phy.receiver import Receiver
 
 from sale_mac.errors import InputError
+from sale_mac.sync.idle import BUSY
 from tests.support.signals import add_noise, impair, noise, scatter
 
 
@@ -40,7 +41,7 @@ def test_a_bare_burst_decodes_with_no_sample_before_or_after_it(payload, fec):
 
 
 def test_the_bits_on_the_air_are_those_of_version_1():
-    on_air = np.packbits(burst_format.burst_bits(b"SALE", False)[2:]).tobytes()
+    on_air = np.packbits(burst_format.burst_bits([b"SALE"], False)[0][2:]).tobytes()
     assert on_air.hex() == "3300f30c0f3ccf3033ccf3c00ff0cffc1e11111e111eb444bb4b50b74471e3668e22"
 
 
@@ -51,7 +52,7 @@ def test_a_payload_of_impossible_size_is_refused(size):
 
 
 def test_a_payload_that_undoes_the_whitening_is_not_taken_for_dc():
-    zeros_on_air = burst_format.burst_bits(bytes(250), False)[2 * burst_format.PAYLOAD_START :]
+    zeros_on_air = burst_format.burst_bits([bytes(250)], False)[0][2 * burst_format.PAYLOAD_START :]
     payload = np.packbits(zeros_on_air).tobytes()[:250]
     assert decode(modulate(payload)) == [payload]
 
@@ -76,7 +77,7 @@ def test_at_most_one_per_cent_is_lost(rng, eb_n0_db, fec, echo):
 @pytest.mark.parametrize("size", [1, 2, 3, 250])
 def test_a_burst_is_its_symbols_convolved_with_the_pulse(rng, size, fec):
     payload = rng.bytes(size)
-    signs = 1.0 - 2 * burst_format.burst_bits(payload, fec)
+    signs = 1.0 - 2 * burst_format.burst_bits([payload], fec)[0]
     impulses = np.kron(signs.view(complex), [1, 0]) * np.sqrt(SYMBOL_ENERGY / 2)
     assert modulate(payload, fec) == pytest.approx(np.convolve(impulses, pulse.taps()), abs=1e-6)
 
@@ -135,7 +136,7 @@ def test_noise_gives_no_packet_and_no_busy_span(rng):
     receiver = Receiver(True)
     for _ in range(10):
         reception = receiver.receive(noise(rng, 10**6))
-        assert (reception.packets, reception.busy) == ([], [])
+        assert (reception.packets, reception.sensed.spans(BUSY)) == ([], [])
 
 
 @pytest.mark.filterwarnings("error")
@@ -183,22 +184,24 @@ def test_a_collision_is_busy_though_nothing_decodes(rng):
         stream[start : start + burst_samples(250) - 300] += modulate(rng.bytes(250))[300:]
     reception = Receiver().receive(stream)
     assert reception.packets == []
-    assert reception.busy == [pytest.approx((5000, 4700 + burst_samples(250)), abs=64)]
+    assert reception.sensed.spans(BUSY) == [
+        pytest.approx((5000, 4700 + burst_samples(250)), abs=64)
+    ]
 
 
 @pytest.mark.parametrize("level", [0, 0.5**0.5])
 def test_a_receiver_that_goes_quiet_while_sending_does_not_take_noise_for_signal(rng, level):
     stream = noise(rng, 500_000)
     stream.reshape(-1, 5000)[:, :2266] *= level
-    assert Receiver().receive(stream).busy == []
+    assert Receiver().receive(stream).sensed.spans(BUSY) == []
 
 
 def test_the_noise_floor_follows_a_change_of_gain(rng):
     receiver = Receiver()
     receiver.receive(noise(rng, 10**5))
-    assert receiver.receive(noise(rng, 10**5, 100)).busy
+    assert receiver.receive(noise(rng, 10**5, 100)).sensed.spans(BUSY)
     receiver.receive(noise(rng, 2 * 10**6, 100))
-    assert not receiver.receive(noise(rng, 10**5, 100)).busy
+    assert not receiver.receive(noise(rng, 10**5, 100)).sensed.spans(BUSY)
 
 
 def test_a_decoder_that_takes_no_pointers_is_run_in_a_flowgraph(rng, monkeypatch):

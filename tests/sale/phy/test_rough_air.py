@@ -109,12 +109,10 @@ def test_only_a_failed_burst_is_equalised_and_a_collision_is_given_up(rng, monke
 
 @pytest.mark.parametrize(("fec", "asked", "sent"), [(False, 2, 1), (True, 1, 1), (True, 2, 2)])
 def test_only_a_coded_burst_is_of_version_2_and_no_longer_for_it(fec, asked, sent):
-    bits = burst_format.burst_bits(b"SALE", fec, asked)
-    header = 1 - 2 * bits[None, 2 * burst_format.HEADER_START : 2 * PAYLOAD_START].astype(
-        np.float32
-    )
-    assert burst_format.read_headers(header) == [BurstHeader(4, fec, sent)]
-    assert len(bits) == len(burst_format.burst_bits(b"SALE", fec, 1))
+    (bits,) = burst_format.burst_bits([b"SALE"], fec, asked)
+    opening = burst_format.opening_symbols(BurstHeader(4, fec, sent))
+    assert (bits[: 2 * PAYLOAD_START] == (opening.view(np.float32) < 0)).all()
+    assert len(bits) == len(burst_format.burst_bits([b"SALE"], fec, 1)[0])
     assert lost([b"SALE"], modulate(b"SALE", fec, asked)) == 0
 
 
@@ -126,7 +124,7 @@ def test_only_a_coded_burst_is_of_version_2_and_no_longer_for_it(fec, asked, sen
     ],
 )
 def test_the_coded_bits_on_the_air_stay_as_they_are(version, on_air):
-    bits = burst_format.burst_bits(b"SALE", True, version)[2 * burst_format.HEADER_START :]
+    bits = burst_format.burst_bits([b"SALE"], True, version)[0, 2 * burst_format.HEADER_START :]
     assert np.packbits(bits).tobytes().hex() == on_air
 
 

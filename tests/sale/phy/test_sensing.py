@@ -8,7 +8,7 @@ from gnuradio.sale.phy.burst_format import burst_samples
 from gnuradio.sale.phy.modulator import SYMBOL_ENERGY, modulate
 from gnuradio.sale.phy.receiver import Receiver
 
-from sale_mac.sync import IdleCounter, Sensed, Timeline
+from sale_mac.sync import IdleCounter, Timeline
 from tests.support.signals import noise, tone
 
 SLOT, BURST, SLOTS = 2500, burst_samples(250), 400
@@ -24,12 +24,10 @@ def rng():
 def count(stream, slot=SLOT, burst=BURST, own=()):
     """A nanosecond stands for a sample. Returns the counter and the receiver."""
     receiver, counter = Receiver(), IdleCounter(Timeline(slot, slot - burst))
-    for start, _ in own:
-        counter.sent(start)
+    counter.sent([start for start, _ in own])
     for piece in np.split(stream, range(9973, len(stream), 9973)):
-        start, found = receiver.listened_samples, receiver.receive(piece, own)
-        sensed = Sensed(found.busy, found.bursts, found.clipped, found.carrier)
-        counter.listened((start, receiver.listened_samples), sensed)
+        start, found = receiver.listened_samples, receiver.receive(piece, np.ravel(own))
+        counter.listened((start, receiver.listened_samples), found.sensed)
     return counter, receiver
 
 

@@ -49,7 +49,7 @@ def test_a_slow_starting_pair_exchanges_payloads_with_every_burst_in_its_slot(ai
 
     for node in nodes:
         on_air_s = np.array(node.bursts())
-        planned_s = np.array([time_s for _, time_s in node.said("planned")])
+        planned_s = np.array(node.said("planned"))
         assert np.abs(on_air_s[:, :1] - START_DELAY_S - planned_s).min(axis=1).max() < TOLERANCE_S
         assert np.diff(on_air_s) == pytest.approx(BURST_S, abs=1e-4)
         assert not node.events("burst_cut")

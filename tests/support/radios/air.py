@@ -14,14 +14,17 @@ A file in the folder causes a fault: NAME.unplugged, .no_reference, .no_pulse or
 import itertools
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,11 +42,12 @@ _STATION = Path(__file__).parent / "station.py"
 _BARE_RADIO = Path(__file__).parent / "bare_radio.py"
 _DEFAULT_PROFILE = "b2xx"
 _REMEMBERED_S = 0.5
+_LONGEST_FRAME_BYTES = 2**16
 
 
 def build_stand_ins(folder: Path) -> Path:
     (folder / "soapy").mkdir()
-    compiler = ["g++", "-std=c++17", "-shared", "-fPIC", "-pthread", "-fvisibility-inlines-hidden"]
+    compiler = ["g++", "-std=c++17", "-shared", "-fPIC", "-pthread", "-Wl,-Bsymbolic"]
     compiler += ["-O3", "-march=native", "-fcx-limited-range"]
     builds = [
         [_SOURCES / "usrp.cpp", "-o", folder / "soapy" / "usrp.so", "-lSoapySDR"],
@@ -52,6 +56,20 @@ def build_stand_ins(folder: Path) -> Path:
     for process in [subprocess.Popen([*compiler, *build]) for build in builds]:
         assert process.wait() == 0, "a stand-in did not compile"
     return folder
+
+
+@contextmanager
+def airs_in_memory() -> Iterator[Callable[..., "Air"]]:
+    """For a benchmark: makes one medium after another, where no disk can hold them up."""
+    with TemporaryDirectory() as built, TemporaryDirectory(dir="/dev/shm") as memory:
+        stand_ins, folder = build_stand_ins(Path(built)), Path(memory, "air")
+
+        def new_air(samp_rate: float = 2e6) -> Air:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            return Air(stand_ins, folder, samp_rate)
+
+        yield new_air
 
 
 def working_gains(radio: str, profile: str | UsrpProfile = _DEFAULT_PROFILE) -> dict[str, float]:
@@ -102,7 +120,7 @@ class Radio:
     @property
     def latest(self) -> defaultdict[str, Any]:
         """The last frame's, where anything not yet known reads as 0."""
-        lines = self._lines(".trace")[1:]
+        lines = self._lines(".trace", _LONGEST_FRAME_BYTES)[1:]
         return defaultdict(int, json.loads(lines[-1]) if lines else {})
 
     def said(self, kind: str) -> list[Any]:
@@ -119,11 +137,14 @@ class Radio:
         self.process.stdin.write(f"{json.dumps(order)}\n".encode())
         self.process.stdin.flush()
 
+    def beside(self, *command: object) -> list[str]:
+        """The command that runs this one in the program's network namespace."""
+        rootless = ["--user", "--preserve-credentials"] if os.geteuid() else []
+        return ["nsenter", f"--target={self.process.pid}", "--net", *rootless, *map(str, command)]
+
     def run(self, *command: object) -> str:
         """What a command prints in this program's network namespace."""
-        rootless = ["--user", "--preserve-credentials"] if os.geteuid() else []
-        enter = ["nsenter", f"--target={self.process.pid}", "--net", *rootless]
-        return subprocess.run([*enter, *map(str, command)], capture_output=True, text=True).stdout
+        return subprocess.run(self.beside(*command), capture_output=True, text=True).stdout
 
     def ping(self, address: str) -> bool:
         """Whether one ping from this program's network namespace is answered."""
@@ -155,9 +176,13 @@ class Radio:
         self.process.terminate()
         return self.finish(30)
 
-    def _lines(self, suffix: str) -> list[str]:
+    def _lines(self, suffix: str, last_bytes: int = 2**62) -> list[str]:
         path = self.files.with_suffix(suffix)
-        return path.read_text().split("\n")[:-1] if path.exists() else []
+        if not path.exists():
+            return []
+        with path.open("rb") as file:
+            file.seek(max(path.stat().st_size - last_bytes, 0))
+            return file.read().decode(errors="replace").split("\n")[:-1]
 
 
 class Air:

@@ -1,10 +1,12 @@
 """A neighbour that costs little CPU time: it sends in half of the slots, and never listens.
 
 Arguments: its ID, the frequency, the slot time, the sample rate, the gain of its stand-in USRP, and
-what it sends: "headers", "payloads", which fill every packet, or "ofdm", which is stock `ofdm_tx`'s.
+what it sends: "headers", "payloads", which fill every packet, or "ofdm", from stock `ofdm_tx`.
 """
 
+import contextlib
 import itertools
+import os
 import sys
 import time
 
@@ -39,7 +41,7 @@ def run(address, freq, slot_s, samp_rate, tx_gain_db, kind):
         from tests.support.stock_ofdm import LEVEL, ofdm_bursts
 
         rng = np.random.default_rng(0)
-        stock = LEVEL * np.array(ofdm_bursts([rng.bytes(250) for _ in range(PLAN_SLOTS)]))
+        stock = LEVEL * np.array(ofdm_bursts([rng.bytes(249) + b"\1" for _ in range(PLAN_SLOTS)]))
     modulate(b"before the clock starts")
     device = SoapySDR.Device("driver=stand_in")
     device.setFrequency(SoapySDR.SOAPY_SDR_TX, 0, "RF", freq)
@@ -60,4 +62,6 @@ def run(address, freq, slot_s, samp_rate, tx_gain_db, kind):
 
 
 if __name__ == "__main__":
+    with contextlib.suppress(OSError):  # below the node, but ahead of whatever watches the two
+        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(1))
     run(*map(float, sys.argv[1:6]), sys.argv[6])

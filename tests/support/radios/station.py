@@ -1,14 +1,13 @@
 """The flowgraph of `sale node` with its ports on standard input and output, for tests to drive.
 
 Arguments: options as JSON, and a file for the trace. A line "DESTINATION HEX" is sent. Each
-payload received is printed, and so is the time for which each burst is planned.
+payload received is printed, and so are the slot and the time planned for each burst.
 """
 
 import json
 import sys
 import threading
 
-import pmt
 from gnuradio.sale import messages
 from gnuradio.sale.messages import air
 from gnuradio.sale.node.flowgraph import NodeFlowgraph
@@ -22,7 +21,8 @@ class Console(MessageBlock):
     def __init__(self):
         super().__init__("console")
         self.add_input("payloads", self._on_payload)
-        self.add_input("bursts", self._on_burst)
+        self.add_input("bursts", self._on_bursts)
+        self.add_input("packets", self._on_packets)
         self.add_output("out")
 
     def relay_input(self):
@@ -34,10 +34,13 @@ class Console(MessageBlock):
     def _on_payload(self, message):
         print(json.dumps({"payload": messages.read_pdu(message)[0].hex()}))
 
-    def _on_burst(self, message):
-        meta = messages.read_dict(pmt.car(message))
-        time_s = air.read_time(meta["tx_time"]) / 1e9
-        print(json.dumps({"planned": [meta["slot"], time_s]}))
+    def _on_bursts(self, message):
+        for time_ns in air.read_timed_bursts(message).times_ns:
+            print(json.dumps({"planned": time_ns / 1e9}))
+
+    def _on_packets(self, message):
+        for slot, _ in messages.read_answer(message):
+            print(json.dumps({"slot": slot}))
 
 
 if __name__ == "__main__":
@@ -47,6 +50,7 @@ if __name__ == "__main__":
     flowgraph.observe(lambda statistics: trace.write([statistics]))
     flowgraph.msg_connect(console, "out", flowgraph.mac, "app_in")
     flowgraph.msg_connect(flowgraph.mac, "app_out", console, "payloads")
+    flowgraph.msg_connect(flowgraph.mac, "phy_out", console, "packets")
     flowgraph.msg_connect(flowgraph.phy, "bursts", console, "bursts")
     threading.Thread(target=console.relay_input, daemon=True).start()
     flowgraph.run_until_done()

@@ -1,6 +1,7 @@
 """Finds what is wrong with an installation. Imports are tried in other processes, as they crash."""
 
 import contextlib
+import getpass
 import io
 import os
 import shlex
@@ -10,6 +11,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from gnuradio.sale.node.scheduling import HIGHEST_PRIORITY
+
 from sale_cli.install.location import MARKER_BLOCK, blocks_folder
 from sale_mac.errors import SaleError
 
@@ -17,6 +20,9 @@ _LIBRARIES = {"numpy": "numpy", "scipy.sparse": "scipy", "networkx": "networkx",
 _GNURADIO_VERSION = "from gnuradio import gr; print(gr.version())"
 _NUMPY_VERSION = "import numpy; print(numpy.__version__)"
 _HAS_GNURADIO = "import importlib.util as u; assert u.find_spec('pmt')"
+_TRY_PRIORITY = (
+    f"import os; os.sched_setscheduler(0, os.SCHED_RR, os.sched_param({HIGHEST_PRIORITY}))"
+)
 _SYSTEM_BLOCK_PATHS = (
     "from gnuradio import gr; prefs = gr.prefs();"
     "print(*(prefs.get_string('grc', f'{kind}_blocks_path', '') for kind in ('local', 'global')),"
@@ -46,6 +52,7 @@ def diagnose() -> list[Finding]:
     findings = [runtime, _check_libraries()]
     if runtime.status == "ok":
         findings += [_check_numba(), _check_block_definitions(), _check_companion_python()]
+        findings += [_check_priority()] if sys.platform == "linux" else []
     return findings
 
 
@@ -119,6 +126,27 @@ def _check_numba() -> Finding:
         return Finding("ok", "numba", attempt.output)
     detail = "it does not load, so nothing can send or receive samples"
     return Finding("warning", "numba", detail, f"{_pip_install('numba')}, or apt's python3-numba")
+
+
+def _check_priority() -> Finding:
+    attempt = _try(sys.executable, _TRY_PRIORITY)
+    if attempt.worked:
+        return Finding("ok", "Real-time priority", "a node on a radio may have it")
+    return Finding(
+        "warning",
+        "Real-time priority",
+        "it is not allowed, so on a busy host a node on a radio needs a longer lead time",
+        f"put the line `{_user_name()} - rtprio {HIGHEST_PRIORITY}` in "
+        f"/etc/security/limits.d/gr-sale.conf, and log in again. A systemd unit needs "
+        f"LimitRTPRIO={HIGHEST_PRIORITY}, and Docker --cap-add=sys_nice",
+    )
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have none.
+        return "USER"
 
 
 def _check_block_definitions() -> Finding:

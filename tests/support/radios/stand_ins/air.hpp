@@ -191,10 +191,13 @@ private:
         const double shift = piece.tuning.freq - tuning.freq;
         if (length <= 0 || first >= last || std::abs(shift) > piece.tuning.rate + tuning.rate) return;
 
-        padded_.assign((last - first) * step + 2 * TAPS, 0);
+        const long wanted = (last - first) * step + 2 * TAPS;
+        if (long(padded_.size()) < wanted) padded_.resize(wanted);
         const long base = long(std::floor(origin + first * step)) - (TAPS / 2 - 1);
-        const long skipped = std::max(0L, -base), until = std::min<long>(padded_.size(), length - base);
-        for_runs(from, piece.first + base + skipped, std::max(until - skipped, 0L),
+        const long skipped = std::max(0L, -base), until = std::clamp(length - base, skipped, wanted);
+        std::fill_n(&padded_[0], skipped, 0);
+        std::fill_n(padded_.begin() + until, wanted - until, 0);
+        for_runs(from, piece.first + base + skipped, until - skipped,
                  [&](Sample* ring, size_t done, size_t run) { std::copy_n(ring, run, &padded_[skipped + done]); });
 
         auto carrier = std::polar<double>(gain, 2 * M_PI * std::fmod(shift * (start + first / tuning.rate), 1));

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pmt
 from gnuradio.sale.messages import MalformedMessage, air
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.listener import Hearing
+from gnuradio.sale.phy.listener import Hearing, Listener
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.runtime.listening import ListeningBlock
 from gnuradio.sale.runtime.parameters import checked_by
@@ -24,7 +24,8 @@ class burst_receiver(ListeningBlock):
     def __init__(
         self, samp_rate: float, *, batch_time_s: float = TimingSettings.batch_time_s
     ) -> None:
-        super().__init__("burst_receiver", samp_rate, batch_time_s)
+        super().__init__("burst_receiver", Listener(samp_rate, batch_time_s))
+        self._samp_rate = samp_rate
         # Read in `work`, as a handler could run after the samples that a message speaks of.
         self.message_port_register_in(_SENDING)
         self.add_output("packets")
@@ -33,7 +34,8 @@ class burst_receiver(ListeningBlock):
     def work(self, input_items: Sequence[Samples], output_items: object) -> int:
         while (message := self.delete_head_nowait(_SENDING)) is not None:
             try:
-                self._listener.will_send(*map(sorted, air.read_sending(message)))
+                spans_ns, starts_ns = air.read_sending(message)
+                self._listener.will_send(sorted(spans_ns), sorted(starts_ns))
             except MalformedMessage as error:
                 self.drop("sending", error)
         return super().work(input_items, output_items)

@@ -92,7 +92,9 @@ def make_slot_meta(slot: int, time_ns: int) -> Pmt:
     return pmt.acons(TX_TIME, make_time(time_ns), meta)
 
 
-def make_timed_bursts(times_ns: list[int], lengths: list[int], fill: Callable[[Samples], None]) -> Pmt:
+def make_timed_bursts(
+    times_ns: list[int], lengths: list[int], fill: Callable[[Samples], None]
+) -> Pmt:
     """One PDU with many bursts, whose samples `fill` writes end to end."""
     meta = values.make_dict({"tx_times_ns": times_ns, "lengths": lengths})
     return pmt.cons(meta, vectors.fill_samples(sum(lengths), fill))

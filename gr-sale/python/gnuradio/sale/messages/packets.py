@@ -5,7 +5,15 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import pmt
-from gnuradio.sale.messages.values import MalformedMessage, Pmt, make_dict, number, numbers, read_dict, to_pmt
+from gnuradio.sale.messages.values import (
+    MalformedMessage,
+    Pmt,
+    make_dict,
+    number,
+    numbers,
+    read_dict,
+    to_pmt,
+)
 from gnuradio.sale.messages.vectors import make_bytes, read_bytes
 
 from sale_mac.settings import MAX_FRAME_SLOTS

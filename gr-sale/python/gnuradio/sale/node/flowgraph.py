@@ -1,6 +1,7 @@
 """The flowgraph of a node: the host's traffic, the MAC, and the way to the air."""
 
 import contextlib
+import gc
 import inspect
 import logging
 import threading
@@ -83,6 +84,8 @@ class NodeFlowgraph(gr.top_block):
         """A file that was cut short does not stop the node, but makes the run a failed one."""
         is_on_air = isinstance(self._settings.radio, Device)
         with real_time() if is_on_air else contextlib.nullcontext(False) as is_real_time:
+            if is_on_air:
+                gc.freeze()  # or a full collection would hold up every thread for 50 ms
             if is_real_time:
                 put_first(*self._drivers)
             run_flowgraph(self, self._blocks, self.done, meanwhile)

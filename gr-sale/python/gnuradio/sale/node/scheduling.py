@@ -6,8 +6,10 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-PRIORITY = 10
-"""Below the 50 of the kernel's interrupt threads, which bring the radio's samples."""
+# Below the 50 of the kernel's interrupt threads, which bring the radio's samples.
+_PRIORITY = 10
+HIGHEST_PRIORITY = _PRIORITY + 1
+"""That of the threads that are put first."""
 
 
 def share_one_core(address: int, *blocks: Any) -> None:
@@ -16,6 +18,25 @@ def share_one_core(address: int, *blocks: Any) -> None:
         cores = sorted(os.sched_getaffinity(0))
         for block in blocks:
             block.set_processor_affinity([cores[address % len(cores)]])
+
+
+@contextlib.contextmanager
+def patient_threads() -> Iterator[None]:
+    """Threads that start in here do not interrupt the one that wakes them.
+
+    That one still holds the GIL or a queue's lock, so they could only hand the core back. A policy
+    that the user has chosen, such as a real-time one, is left alone.
+    """
+    changed = False
+    if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
+        with contextlib.suppress(OSError):  # A sandbox may forbid it.
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            changed = True
+    try:
+        yield
+    finally:
+        if changed:
+            os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
 
 
 @contextlib.contextmanager
@@ -30,11 +51,11 @@ def real_time() -> Iterator[bool]:
     elif (policy := os.sched_getscheduler(0)) != os.SCHED_OTHER:
         yield policy in (os.SCHED_RR, os.SCHED_FIFO)
     else:
-        _change_threads((os.SCHED_OTHER, 0), (os.SCHED_RR, PRIORITY))
+        _change_threads((os.SCHED_OTHER, 0), (os.SCHED_RR, _PRIORITY))
         try:
             yield os.sched_getscheduler(0) == os.SCHED_RR
         finally:
-            _change_threads((os.SCHED_RR, PRIORITY), (os.SCHED_OTHER, 0))
+            _change_threads((os.SCHED_RR, _PRIORITY), (os.SCHED_OTHER, 0))
 
 
 def put_first(*blocks: Any) -> None:

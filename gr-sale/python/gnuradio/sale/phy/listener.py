@@ -49,6 +49,7 @@ class Listener:
         self._receiver = Receiver(fec=True)
         self._gathered: list[Samples] = []
         self._cue_samples = self._samples = self._zero_ns = 0
+        self._told: deque[tuple[list[Span], list[int]]] = deque(maxlen=_MOST_OWN_BURSTS)
         self._own_spans_ns: deque[Span] = deque(maxlen=_MOST_OWN_BURSTS)
         self._own_starts_ns: deque[int] = deque(maxlen=_MOST_OWN_BURSTS)
 
@@ -61,14 +62,11 @@ class Listener:
         self._cue_samples = min(max(samples, 0), _MOST_GATHERED_SAMPLES)
 
     def will_send(self, spans_ns: list[Span], starts_ns: list[int]) -> None:
-        """Take in when this radio will send, and when its bursts begin. Both are in order."""
-        # A clock that was set back leaves times that will not come.
-        while spans_ns and self._own_spans_ns and self._own_spans_ns[-1] > spans_ns[0]:
-            self._own_spans_ns.pop()
-        while starts_ns and self._own_starts_ns and self._own_starts_ns[-1] > starts_ns[0]:
-            self._own_starts_ns.pop()
-        self._own_spans_ns += spans_ns
-        self._own_starts_ns += starts_ns
+        """Take in when this radio will send, and when its bursts begin. Both are in order.
+
+        Unlike the other methods, any thread may call this.
+        """
+        self._told.append((spans_ns, starts_ns))
 
     def set_time(self, time_ns: int) -> Hearing | None:
         """Take in the time of the next sample. One that breaks the count ends a batch."""
@@ -104,8 +102,19 @@ class Listener:
         arrivals_ns = [self._time_ns(packet.start_sample) for packet in reception.packets]
         return Hearing(reception.packets, arrivals_ns, report, reception.symbols)
 
+    def _note_own(self, spans_ns: list[Span], starts_ns: list[int]) -> None:
+        # A clock that was set back leaves times that will not come.
+        while spans_ns and self._own_spans_ns and self._own_spans_ns[-1] > spans_ns[0]:
+            self._own_spans_ns.pop()
+        while starts_ns and self._own_starts_ns and self._own_starts_ns[-1] > starts_ns[0]:
+            self._own_starts_ns.pop()
+        self._own_spans_ns += spans_ns
+        self._own_starts_ns += starts_ns
+
     def _own_samples(self, from_ns: int) -> tuple[list[int], list[int]]:
         """This radio's sending from that time to the last sample, as the receiver takes it."""
+        while self._told:
+            self._note_own(*self._told.popleft())
         spans, starts = self._own_spans_ns, self._own_starts_ns
         while spans and spans[0][1] <= from_ns:
             spans.popleft()

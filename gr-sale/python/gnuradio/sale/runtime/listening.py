@@ -23,20 +23,14 @@ class ListeningBlock(SampleBlock):
     A subclass gets what is heard in `on_hearing`.
     """
 
-    def __init__(self, name: str, samp_rate: float, batch_time_s: float) -> None:
+    def __init__(self, name: str, listener: Listener) -> None:
         super().__init__(name, in_sig=[np.complex64])
-        self._samp_rate = samp_rate
-        self._listener = Listener(samp_rate, batch_time_s)
+        self._listener = listener
         self._show_due_s = 0.0
         self.add_output("symbols")
         # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
         # one call, at several times the speed.
         self.set_output_multiple(_BUFFER_SAMPLES)
-
-    @property
-    def samples_have_ended(self) -> bool:
-        """Whether the stream is what has ended this block."""
-        return not self._ended and bool(self.gateway.detail().done())
 
     def on_hearing(self, hearing: Hearing) -> None:
         raise NotImplementedError

@@ -51,7 +51,7 @@ class Timekeeper:
         self._timeline = Timeline(_ns(timing.slot_time_s), _ns(timing.guard_time_s or 0))
         self._tracker = Tracker(self._timeline, timing.sync)
         self._lead = Lead(_ns(timing.lead_time_s), _ns(timing.max_lead_s))
-        self._min_lead_ns = _ns(timing.min_lead_s)
+        self._min_lead_ns, self._lead_at_status_ns = _ns(timing.min_lead_s), self._lead.ns
         self._planner = Planner(self._tracker, self._lead, self._min_lead_ns, timing.tick_slots)
         self._idle = IdleCounter(self._timeline, load().tally_slots)
         self._gate = Gate(address, PacketCodec(network, key=read_key(key_file)))
@@ -78,7 +78,9 @@ class Timekeeper:
             self._radio_minus_host_ns = air.read_time(status["now"]) - host_ns
         if type(spare_ns := status.pop("spare_ns", None)) is int:
             # The way to the radio is done, which leaves half of the least lead for the bus.
-            self._lead.note_need(self._lead.ns - spare_ns + self._min_lead_ns // 2)
+            lead_ns = min(self._lead.ns, self._lead_at_status_ns)
+            self._lead.note_need(lead_ns - spare_ns + self._min_lead_ns // 2)
+        self._lead_at_status_ns = self._lead.ns
         self._radio_counters |= {key: value for key, value in status.items() if type(value) is int}
         return "now" in status
 

@@ -16,6 +16,7 @@ import numpy as np
 from gnuradio.sale.phy.dsp import Integers, Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES
+from gnuradio.sale.phy.kernels.maths import integer
 
 from sale_mac.sync.idle import BURST, BUSY, Signals
 
@@ -108,7 +109,7 @@ def sense(
     _measure_windows(state, lags, muted, first, windows)
     _follow_floor(state, lags, muted)
 
-    count, has_carrier = np.int64(0), False
+    count, has_carrier = integer(0), False
     for block in range(len(lags)):
         is_carrier = tone_power[block] > _CARRIER_RATIO * state.floor
         has_carrier |= is_carrier

@@ -22,7 +22,7 @@ from gnuradio.sale.phy.kernels.bursts import demodulate
 from gnuradio.sale.phy.kernels.carrier_sense import note_signal
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.layout import MOST_OPEN_BURSTS, SLACK_SAMPLES, Locks
-from gnuradio.sale.phy.kernels.maths import single
+from gnuradio.sale.phy.kernels.maths import integer, single
 from gnuradio.sale.phy.pulse import SAMPLES_PER_SYMBOL, TAIL_SAMPLES
 
 from sale_mac.sync.idle import BURST, BUSY, Signals
@@ -103,7 +103,7 @@ def follow_bursts(
     for start in starts:
         waiting[state.waiting].start, waiting[state.waiting].end = start, 0
         state.waiting += 1
-    kept, done, still_open, noted = 0, 0, 0, np.int64(0)
+    kept, done, still_open, noted = 0, 0, 0, integer(0)
     for row in range(state.waiting):
         lock = waiting[row]
         if not lock.end and lock.start + HEADER_SAMPLES <= end:

@@ -70,7 +70,14 @@ class _Compiled(NamedTuple):
 def load() -> _Compiled:
     """Import numba and make the kernels ready. That is slow, so only a modem asks for it."""
     try:
-        from gnuradio.sale.phy.kernels import acquisition, bursts, carrier_sense, headers, scanning, shaping
+        from gnuradio.sale.phy.kernels import (
+            acquisition,
+            bursts,
+            carrier_sense,
+            headers,
+            scanning,
+            shaping,
+        )
         from gnuradio.sale.phy.kernels.compiling import cached, entry
     except ImportError as error:
         raise SaleError(

@@ -11,6 +11,7 @@ from gnuradio.sale.phy.kernels.compiling import kernel
 # Kernels keep to single precision, in which twice as many values fit a vector instruction.
 single: Any = np.float32
 sample: Any = np.complex64
+integer: Any = np.int64  # a bare 0 would have numba compile a callee again for that one value
 TINY = single(1e-37)  # keeps silence from dividing by zero
 _WAVE_SAMPLES = 64
 

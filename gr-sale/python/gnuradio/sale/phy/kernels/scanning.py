@@ -9,7 +9,7 @@ from gnuradio.sale.phy.kernels.carrier_sense import note_signal, sense
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.detector import detect
 from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES, HISTORY_SAMPLES, Tones
-from gnuradio.sale.phy.kernels.maths import copy
+from gnuradio.sale.phy.kernels.maths import copy, integer
 from gnuradio.sale.phy.kernels.tones import remove_tones
 
 from sale_mac.sync.idle import CLIPPED, Signals
@@ -31,7 +31,7 @@ def _peak(parts: Integers) -> int:
 @kernel
 def _check_levels(samples: Samples, first: int, signals: Signals) -> int:
     """Zero what is no sample, and note the blocks that reached full scale."""
-    parts, count = samples.view(np.int32), np.int64(0)
+    parts, count = samples.view(np.int32), integer(0)
     peak = _peak(parts)
     if peak >= _LARGEST:
         for i in range(len(parts)):

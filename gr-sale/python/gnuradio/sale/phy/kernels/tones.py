@@ -8,7 +8,14 @@ import numpy as np
 from gnuradio.sale.phy.dsp import Reals, Samples
 from gnuradio.sale.phy.kernels.compiling import kernel
 from gnuradio.sale.phy.kernels.layout import BLOCK_SAMPLES, HISTORY_SAMPLES, Tones
-from gnuradio.sale.phy.kernels.maths import copy, energy, power_of, single, split, strongest_frequency
+from gnuradio.sale.phy.kernels.maths import (
+    copy,
+    energy,
+    power_of,
+    single,
+    split,
+    strongest_frequency,
+)
 from gnuradio.sale.phy.kernels.tone_tracker import STEP, cancel, predict, take_up
 
 _WINDOW = HISTORY_SAMPLES

@@ -12,6 +12,7 @@ from gnuradio.sale.phy.slot_fit import burst_time_s
 
 from tests.support.processes import SALE
 from tests.support.radios.air import FREQ, USRP_ARGS, gain_flags
+from tests.support.radios.stalls import stall_a_pair
 from tests.support.radios.usrp_profiles import PROFILES
 
 SAMP_RATE, SLOT_S, LEAD_S = 1e6, 0.0025, 0.25
@@ -181,3 +182,11 @@ def test_pps_and_gps_that_lock_slowly_put_every_burst_on_one_grid_with_no_packet
         assert off_grid_s(starts_s(node), GUARD_S / 2).max() < 1e-6
     burst = nodes[1].events("burst")[0]
     assert burst.value - burst.time_s == pytest.approx(1_700_000_000, abs=1e-3)
+
+
+def test_stalls_lengthen_the_lead_time_and_lose_no_payload_no_neighbour_and_no_sync(air):
+    after = stall_a_pair(air, stall_s=0.25, period_s=2, stalls=3, frame_slots=60)
+    assert after.offered > 50
+    assert after.lost_payloads == after.frames_without_neighbour == 0
+    assert after.frames_out_of_step == after.bursts_out_of_slot == 0
+    assert after.lead_after_s > 0.25

@@ -95,10 +95,10 @@ def test_only_a_failed_burst_is_equalised_and_a_collision_is_given_up(rng, monke
     equalised_snrs_db, demodulate = [], kernels.demodulate
 
     def watch(stream, locks, symbols, known=None, *limit):
-        locks, rows = demodulate(stream, locks, symbols, known, *limit)
+        rows, figures = demodulate(stream, locks, symbols, known, *limit)
         if known is not None and symbols > PAYLOAD_START:
-            equalised_snrs_db.extend(locks["snr_db"])
-        return locks, rows
+            equalised_snrs_db.extend(figures[:, 1])
+        return rows, figures
 
     monkeypatch.setattr(kernels, "demodulate", watch)
     clean, one, other = (modulate(rng.bytes(250)) for _ in range(3))

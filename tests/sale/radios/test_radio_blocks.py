@@ -71,8 +71,7 @@ def test_even_a_small_jump_of_the_clock_reaches_the_samples_heard_at_once(air):
     origin_s, began = radio.said("origin")[-1], len(radio.said("status"))
     radio.jump_clock(0.0003)
     air.wait_until(lambda: radio.said("origin")[-1] == pytest.approx(origin_s + 0.0003, abs=1e-6))
-    # The tag that comes unasked would take 40 readings of the clock.
-    assert len(radio.said("status")) - began < 20
+    assert len(radio.said("status")) - began < 10
 
 
 @pytest.mark.parametrize(("args", "frames"), [("", 512), (",num_recv_frames=99", 99)])

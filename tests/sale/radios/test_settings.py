@@ -120,3 +120,20 @@ def test_a_hackrf_that_starts_late_has_not_strayed_until_it_drifts(start_delay_s
 def test_a_hackrf_gain_between_steps_is_refused():
     with pytest.raises(InputError, match="steps of 8; try 16"):
         HackrfGains(lna_gain_db=20)
+
+
+@pytest.mark.parametrize("lead_time_s", [0.002, 0.01, 0.1, 1])
+def test_a_lead_time_that_is_given_stays_as_it_is_and_leaves_room_for_a_batch(lead_time_s):
+    chosen = plan(radio="usrp", lead_time_s=lead_time_s)
+    assert (chosen.lead_time_s, chosen.max_lead_s, chosen.idle_pause_s) == (lead_time_s, 0, 0)
+    assert chosen.min_lead_s + 2 * chosen.radio_options["batch_time_s"] <= lead_time_s + 1e-9
+
+
+@given(st.sampled_from([(2e6, 0.002), (10e6, 0.00025), (25e6, 0.0001)]), st.integers(100, 1000))
+def test_by_default_the_lead_can_grow_and_even_an_idle_node_plans_in_every_frame(
+    speed, frame_slots
+):
+    chosen = plan(radio="usrp", samp_rate=speed[0], slot_time_s=speed[1], frame_slots=frame_slots)
+    batch_s = chosen.radio_options["batch_time_s"]
+    assert batch_s + chosen.min_lead_s < chosen.lead_time_s <= 0.03 < chosen.max_lead_s
+    assert batch_s + chosen.idle_pause_s < frame_slots * speed[1]

@@ -66,7 +66,7 @@ def test_a_device_that_will_not_do_gets_a_plain_message(air, flags, fault, statu
     assert not node.events("tx_opened")
 
 
-def test_with_short_slots_the_python_blocks_share_a_core(air):
+def test_at_a_low_rate_the_python_blocks_share_a_core(air):
     def name_of(task):
         """Each version of GNU Radio shortens a long name in its own way."""
         return (task / "comm").read_text().rstrip("0123456789\n")[:7]
@@ -79,6 +79,6 @@ def test_with_short_slots_the_python_blocks_share_a_core(air):
         for task in Path(f"/proc/{node.process.pid}/task").iterdir()
     }
     allowed = sorted(os.sched_getaffinity(0))
-    for block in ("sale_ma", "slot_ti", "burst_t", "usrp_ra"):
+    for block in ("sale_ma", "air_int", "air_rec", "usrp_ra"):
         assert cores[block] == {allowed[1 % len(allowed)]}
-    assert cores["burst_r"] == cores["usrp_so"] == set(allowed)
+    assert cores["usrp_si"] == cores["usrp_so"] == set(allowed)

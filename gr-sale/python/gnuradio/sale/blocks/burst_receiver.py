@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pmt
 from gnuradio.sale.messages import MalformedMessage, air
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.listener import Hearing, Listener
 from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.phy.timed_receiver import HeardBatch, TimedReceiver
 from gnuradio.sale.runtime.listening import ListeningBlock
 from gnuradio.sale.runtime.parameters import checked_by
 
@@ -24,7 +24,7 @@ class burst_receiver(ListeningBlock):
     def __init__(
         self, samp_rate: float, *, batch_time_s: float = TimingSettings.batch_time_s
     ) -> None:
-        super().__init__("burst_receiver", Listener(samp_rate, batch_time_s))
+        super().__init__("burst_receiver", TimedReceiver(samp_rate, batch_time_s))
         self._samp_rate = samp_rate
         # Read in `work`, as a handler could run after the samples that a message speaks of.
         self.message_port_register_in(_SENDING)
@@ -35,15 +35,15 @@ class burst_receiver(ListeningBlock):
         while (message := self.delete_head_nowait(_SENDING)) is not None:
             try:
                 spans_ns, starts_ns = air.read_sending(message)
-                self._listener.will_send(sorted(spans_ns), sorted(starts_ns))
+                self._receiver.will_send(sorted(spans_ns), sorted(starts_ns))
             except MalformedMessage as error:
                 self.drop("sending", error)
         return super().work(input_items, output_items)
 
-    def on_hearing(self, hearing: Hearing) -> None:
-        heard = zip(hearing.packets, hearing.arrivals_ns, strict=True)
+    def on_batch(self, batch: HeardBatch) -> None:
+        heard = zip(batch.packets, batch.arrivals_ns, strict=True)
         pdus = [air.make_heard_pdu(packet, ns, self._samp_rate) for packet, ns in heard]
-        report = air.make_report(hearing.report)
+        report = air.make_report(batch.report)
         # All together, so that the slot timer is woken once.
         for pdu in pdus:
             self.publish("packets", pdu)

@@ -11,7 +11,7 @@ from gnuradio.sale.messages.values import MalformedMessage, Pmt
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
 from gnuradio.sale.phy.demodulator import DecodedBurst
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.listener import SensingReport
+from gnuradio.sale.phy.timed_receiver import SensingReport
 
 from sale_mac.sync import NS_PER_S, Sensed
 from sale_mac.sync.idle import BURST, BUSY, CLIPPED

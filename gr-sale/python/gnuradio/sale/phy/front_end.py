@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES
+from gnuradio.sale.phy.burst_format import HEADER_SAMPLES, MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.demodulator import Attempt
 from gnuradio.sale.phy.dsp import Integers, Samples
 from gnuradio.sale.phy.kernels import layout
@@ -18,8 +18,11 @@ BATCH_SAMPLES = 2**18
 """Enough to spread Python's cost per call over many bursts, and little enough to stay in cache."""
 
 _MOST_TONES = 4
-_MOST_STARTS = (BATCH_SAMPLES + 4 * HISTORY_SAMPLES) // layout.APART_SAMPLES
-_MOST_SIGNALS = _MOST_STARTS + 3 * (BATCH_SAMPLES // BLOCK_SAMPLES + 1)
+_MOST_HELD_SAMPLES = BATCH_SAMPLES + burst_samples(MAX_PAYLOAD_BYTES, True) + 2 * HISTORY_SAMPLES
+# A hundred times what noise gives. Any more in a batch are left out.
+_MOST_STARTS = BATCH_SAMPLES // 32
+_MOST_WAITING = _MOST_STARTS + layout.MOST_OPEN_BURSTS + HEADER_SAMPLES
+_MOST_SIGNALS = _MOST_WAITING + 3 * (BATCH_SAMPLES // BLOCK_SAMPLES + 1)
 _FLOOR_OVER_MEAN = 0.7
 
 
@@ -37,9 +40,9 @@ class FrontEnd:
 
     def __init__(self) -> None:
         self._kernels = load()
-        self._raw, self._cleaned = np.empty((2, MAX_BURST_SAMPLES + BATCH_SAMPLES), np.complex64)
+        self._raw, self._cleaned = np.empty((2, _MOST_HELD_SAMPLES), np.complex64)
         self._starts = np.empty(_MOST_STARTS, np.int64)
-        self._waiting, self._whole = np.empty((2, _MOST_STARTS), layout.LOCK)
+        self._waiting, self._whole = np.empty((2, _MOST_WAITING), layout.LOCK)
         self._signals = np.empty((_MOST_SIGNALS, 3), np.int64)
         self._following = np.zeros(1, layout.FOLLOWING)
         self._sensing = np.zeros(1, layout.SENSING)

@@ -47,9 +47,9 @@ class Receiver:
         self.damaged_bursts = 0  # a good header, but a wrong CRC
         self.skipped_coded_bursts = 0
         self._decoder = convolutional.Viterbi(8 * (MAX_PAYLOAD_BYTES + CRC_BYTES)) if fec else None
+        keep_freed_memory()
         self._front = FrontEnd()
         self._last_packet: DecodedBurst | None = None
-        keep_freed_memory()
 
     def restart(self) -> None:
         """Start a new count of samples, after a gap in the stream."""

@@ -16,9 +16,9 @@ from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.phy.burst_format import MAX_PAYLOAD_BYTES, burst_samples
 from gnuradio.sale.phy.dsp import Samples
 from gnuradio.sale.phy.front_end import BATCH_SAMPLES
-from gnuradio.sale.phy.listener import Hearing, Listener
 from gnuradio.sale.phy.modulator import modulate, modulate_into
 from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.phy.timed_receiver import HeardBatch, TimedReceiver
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.listening import ListeningBlock
@@ -26,6 +26,8 @@ from gnuradio.sale.runtime.timekeeper import END_NOTICE, Sending, Timekeeper
 
 # They make up most of a tick's cost, and are read only at the end of a frame.
 _FIGURES_EVERY_NS = 100_000_000
+# With a short lead, samples come more often than this only to wake the planner.
+_LEAST_DECODED_S = 0.002
 
 
 class AirSender(MessageBlock):
@@ -33,7 +35,7 @@ class AirSender(MessageBlock):
 
     def __init__(self, timing: TimingSettings, keeper: Timekeeper, identity: Identity) -> None:
         super().__init__("air_interface")
-        self.listener = Listener(timing.samp_rate, timing.batch_time_s)
+        self.receiver = TimedReceiver(timing.samp_rate, timing.batch_time_s)
         self.keeper = keeper
         self._timing = timing
         self._identity = identity
@@ -44,24 +46,29 @@ class AirSender(MessageBlock):
         self.add_output("rx")
         self.add_output("bursts")
 
-    def tell_mac(self, hearing: Hearing) -> None:
+    def tell_mac(self, batch: HeardBatch) -> None:
         """Pass on what was heard, with the slots that are now due. Any thread may call this."""
-        payloads = [packet.payload for packet in hearing.packets]
+        payloads = [packet.payload for packet in batch.packets]
         with self._keeping:
-            slots = self.keeper.hear(payloads, hearing.arrivals_ns)
-            self.keeper.listened(hearing.report)
+            slots = self.keeper.hear(payloads, batch.arrivals_ns)
+            self.keeper.listened(batch.report)
             self._has_heard_since_status = True
             if self._timing.batches:
-                snrs_db = [packet.snr_db for packet in hearing.packets]
+                snrs_db = [packet.snr_db for packet in batch.packets]
                 has_ticked = self._tick(list(zip(slots, payloads, strict=True)), snrs_db)
             else:
-                self._pass_on_singly(hearing, slots)
+                self._pass_on_singly(batch, slots)
                 has_ticked = self._tick([], [])
             if not has_ticked:
                 self._close_cue()
 
-    def _pass_on_singly(self, hearing: Hearing, slots: list[int]) -> None:
-        for packet, ns, slot in zip(hearing.packets, hearing.arrivals_ns, slots, strict=True):
+    def plan(self) -> None:
+        """Ask the MAC to fill the slots that are now due. Any thread may call this."""
+        with self._keeping:
+            self._tick([], [])
+
+    def _pass_on_singly(self, batch: HeardBatch, slots: list[int]) -> None:
+        for packet, ns, slot in zip(batch.packets, batch.arrivals_ns, slots, strict=True):
             pdu = air.make_heard_pdu(packet, ns, self._timing.samp_rate)
             self.publish("rx", air.with_entry(pdu, air.SLOT, pmt.from_long(slot)))
 
@@ -88,7 +95,7 @@ class AirSender(MessageBlock):
         with self._keeping:
             sending = self.keeper.place(fitting)
         if sending.slots:
-            self.listener.will_send(sending.spans_ns, sending.starts_ns)
+            self.receiver.will_send(sending.spans_ns, sending.starts_ns)
             self._send(sending)
         with self._keeping:
             self._close_cue()
@@ -116,9 +123,10 @@ class AirReceiver(ListeningBlock):
     """Has the stream, and tells the MAC through the sender's port."""
 
     def __init__(self, timing: TimingSettings, sender: AirSender) -> None:
-        super().__init__("air_receiver", sender.listener)
+        super().__init__("air_receiver", sender.receiver)
         self._batch_time_s = timing.batch_time_s
         self._sender = sender
+        self._has_decoded = False
         # A backlog is taken in parts, so that slots go on being filled between them.
         self.set_max_noutput_items(2 * BATCH_SAMPLES)
 
@@ -128,8 +136,14 @@ class AirReceiver(ListeningBlock):
         return super().stop()
 
     def work(self, input_items: Sequence[Samples], output_items: object) -> int:
-        self._listener.gather_for(max(self._batch_time_s, self._sender.keeper.pause_s))
-        return super().work(input_items, output_items)
+        keeper, self._has_decoded = self._sender.keeper, False
+        least_s = _LEAST_DECODED_S if keeper.knows_the_time else 0
+        self._receiver.gather_for(max(self._batch_time_s, least_s, keeper.pause_s))
+        count = super().work(input_items, output_items)
+        if keeper.knows_the_time and not (self._has_decoded or keeper.pause_s):
+            self._sender.plan()
+        return count
 
-    def on_hearing(self, hearing: Hearing) -> None:
-        self._sender.tell_mac(hearing)
+    def on_batch(self, batch: HeardBatch) -> None:
+        self._has_decoded = True
+        self._sender.tell_mac(batch)

@@ -10,7 +10,7 @@ from gnuradio.sale.messages import MalformedMessage, Pmt, air
 from gnuradio.sale.messages.air import CUE_SAMPLES, RX_TIME
 from gnuradio.sale.phy.burst_format import MAX_BURST_SAMPLES, PAYLOAD_START
 from gnuradio.sale.phy.dsp import Samples
-from gnuradio.sale.phy.listener import Hearing, Listener
+from gnuradio.sale.phy.timed_receiver import HeardBatch, TimedReceiver
 from gnuradio.sale.runtime.guarded import SampleBlock
 
 _BUFFER_SAMPLES = MAX_BURST_SAMPLES  # since tagged-stream blocks write a burst whole
@@ -18,21 +18,21 @@ _SHOWN_SYMBOLS, _SHOW_EVERY_S = 1024, 0.1
 
 
 class ListeningBlock(SampleBlock):
-    """Feeds a stream and its tags to a `Listener`, and shows a burst now and then on `symbols`.
+    """Feeds a stream and its tags to a `TimedReceiver`, and now and then shows a burst.
 
-    A subclass gets what is heard in `on_hearing`.
+    A subclass gets what is heard in `on_batch`.
     """
 
-    def __init__(self, name: str, listener: Listener) -> None:
+    def __init__(self, name: str, listener: TimedReceiver) -> None:
         super().__init__(name, in_sig=[np.complex64])
-        self._listener = listener
+        self._receiver = listener
         self._show_due_s = 0.0
         self.add_output("symbols")
         # GNU Radio sizes the buffer before us by this. A large one lets a backlog be taken in
         # one call, at several times the speed.
         self.set_output_multiple(_BUFFER_SAMPLES)
 
-    def on_hearing(self, hearing: Hearing) -> None:
+    def on_batch(self, batch: HeardBatch) -> None:
         raise NotImplementedError
 
     def start(self) -> bool:
@@ -49,28 +49,28 @@ class ListeningBlock(SampleBlock):
             tags = self.gateway.get_tags_in_window(0, 0, len(samples))
             for tag in sorted(tags, key=lambda each: each.offset):
                 position = tag.offset - self.nitems_read(0)
-                self._pass_on(self._listener.take(samples[taken:position]))
+                self._pass_on(self._receiver.take(samples[taken:position]))
                 taken = position
                 self._read_tag(tag.key, tag.value)
-            self._pass_on(self._listener.take(samples[taken:]))
+            self._pass_on(self._receiver.take(samples[taken:]))
         except Exception as error:
             self.fail(error)
         return len(samples)
 
     def _read_tag(self, key: Pmt, value: Pmt) -> None:
         if pmt.eq(key, CUE_SAMPLES) and pmt.is_integer(value):
-            self._listener.expect_cue(pmt.to_long(value))
+            self._receiver.expect_cue(pmt.to_long(value))
         elif pmt.eq(key, RX_TIME):
             try:
-                self._pass_on(self._listener.set_time(air.read_time(value)))
+                self._pass_on(self._receiver.set_time(air.read_time(value)))
             except MalformedMessage as error:
                 self.drop("rx_time", error)
 
-    def _pass_on(self, hearing: Hearing | None) -> None:
-        if hearing:
-            self.on_hearing(hearing)
-            if hearing.symbols is not None and time.monotonic() >= self._show_due_s:
-                self._show(hearing.symbols)
+    def _pass_on(self, batch: HeardBatch | None) -> None:
+        if batch:
+            self.on_batch(batch)
+            if batch.symbols is not None and time.monotonic() >= self._show_due_s:
+                self._show(batch.symbols)
 
     def _show(self, symbols: Samples) -> None:
         """The end of a burst, for a constellation plot."""

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from gnuradio.sale import messages
 from gnuradio.sale.messages import Pmt, Tick, air
 from gnuradio.sale.phy.kernels.interface import load
-from gnuradio.sale.phy.listener import SensingReport
 from gnuradio.sale.phy.settings import TimingSettings
+from gnuradio.sale.phy.timed_receiver import SensingReport
 
 from sale_mac.gate import Gate
 from sale_mac.packet import PacketCodec, has_body
@@ -65,6 +65,11 @@ class Timekeeper:
         self._cue_is_open = False
         self._was_locked: bool | None = None
 
+    @property
+    def knows_the_time(self) -> bool:
+        """Whether a radio has told it, so that it passes with or without samples."""
+        return self._radio_minus_host_ns is not None
+
     def slot_now(self) -> float:
         """The present as a slot's number, with its fraction. Any thread may ask."""
         return (self._now_ns() - self._timeline.origin_ns) / self._timeline.slot_ns
@@ -115,7 +120,7 @@ class Timekeeper:
         if not is_fresh or is_locked != self._was_locked:
             figures, self._figures_ns, self._was_locked = self._figures(now_ns), now_ns, is_locked
         wait_s = 0.0
-        if may_wait and self._radio_minus_host_ns is not None:
+        if may_wait and self.knows_the_time:
             spare_s = (plan.first_burst_ns - now_ns - self._min_lead_ns) / NS_PER_S
             wait_s = min(spare_s / 2, _LONGEST_WAIT_S)
         return Tick(plan.first_slot, plan.slots, *self._idle.take(), True, figures, wait_s)

@@ -25,10 +25,8 @@ _IDLE_PAUSE_S, _IDLE_FRAME_SHARE = 0.05, 0.4
 _MIN_LEAD_S = 0.002
 # A lead time that follows the host starts with the first to spare, and never passes the second.
 _SPARE_S, _MAX_LEAD_S = 0.004, 0.5
-# Of a lead time that is given, the least lead takes a share, and a batch leaves most of the rest or
-# an ample part.
+# Of a lead time that is given, the least lead takes a share, and a batch half of the rest.
 _MIN_LEAD_SHARE, _MIN_LEAD_BOUNDS_S = 0.2, (0.001, 0.005)
-_BATCHES_IN_SLACK, _AMPLE_SLACK_S = 3, 0.05
 _ONE_CORE_RATE = 5e6
 _ANY_GAIN_DB = (-100, 100)
 
@@ -121,6 +119,5 @@ def _fixed_leads_s(most_batch_s: float, lead_s: float) -> tuple[float, dict[str,
     """The same for a lead time that is given."""
     least_s, most_s = _MIN_LEAD_BOUNDS_S
     min_lead_s = min(max(_MIN_LEAD_SHARE * lead_s, least_s), most_s)
-    slack_s = lead_s - min_lead_s
-    batch_s = min(max(slack_s / _BATCHES_IN_SLACK, slack_s - _AMPLE_SLACK_S), most_batch_s)
+    batch_s = min((lead_s - min_lead_s) / 2, most_batch_s)
     return batch_s, {"lead_time_s": lead_s, "min_lead_s": min_lead_s}

@@ -19,9 +19,7 @@ from sale_mac.sync import NS_PER_S
 
 # Each reading of the clock holds the interpreter lock for a round trip to the device.
 _POLL_S = 0.1
-_RETAG_S = 2
-# More than two crystals drift apart between polls, and less than half of a usual guard.
-_JUMP_NS = 10_000
+_RETAG = messages.to_pmt({"tag": True})
 _LONGEST_HOLD_UP_NS = NS_PER_S // 10
 _EVENTS, _MAIL = pmt.intern("async_msgs"), pmt.intern("mail")
 
@@ -37,7 +35,6 @@ class UsrpWatch(MessageBlock):
         self._source = source
         self.faults = UsrpFaults()
         self._device_minus_host_ns = self._measure_offset_ns()[1]
-        self._retag_due_s = 0.0
         self._spares_ns: list[int] = []
         self._stopping = threading.Event()
         self._worker = Worker("usrp clock", self.fail)
@@ -101,11 +98,9 @@ class UsrpWatch(MessageBlock):
             self._device_minus_host_ns = self._measure_offset_ns()[1]
         else:
             self._device_minus_host_ns += step_ns
-        # The source does not notice that the clock was set. Nor is a count of samples exact for
-        # long, if the device's rate is a hair off.
-        if abs(step_ns) > _JUMP_NS or time.monotonic() > self._retag_due_s:
-            self._retag_due_s = time.monotonic() + _RETAG_S
-            self.publish("command", messages.to_pmt({"tag": True}))
+        # The source does not notice that the clock was set, and nor do we if it moved by less than
+        # the bus takes. And a count of samples drifts if the device's rate is a hair off.
+        self.publish("command", _RETAG)
 
     def _measure_offset_ns(self) -> tuple[int, int]:
         """The least and the most by which the device's clock may be ahead of the host's."""

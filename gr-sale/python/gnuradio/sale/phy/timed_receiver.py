@@ -31,7 +31,7 @@ class SensingReport(NamedTuple):
     noise_floor_dbfs: float | None = None
 
 
-class Hearing(NamedTuple):
+class HeardBatch(NamedTuple):
     """What came of a batch of samples."""
 
     packets: list[DecodedBurst]
@@ -40,7 +40,7 @@ class Hearing(NamedTuple):
     symbols: Samples | None
 
 
-class Listener:
+class TimedReceiver:
     """Decodes plain and coded bursts, `batch_time_s` of samples at a time or more."""
 
     def __init__(self, samp_rate: float, batch_time_s: float) -> None:
@@ -68,16 +68,16 @@ class Listener:
         """
         self._told.append((spans_ns, starts_ns))
 
-    def set_time(self, time_ns: int) -> Hearing | None:
+    def set_time(self, time_ns: int) -> HeardBatch | None:
         """Take in the time of the next sample. One that breaks the count ends a batch."""
         if abs(time_ns - self._time_ns(self._samples)) < self._sample_ns / 2:
             return None
-        hearing = self._decode(np.concatenate(self._gathered), False) if self._gathered else None
+        batch = self._decode(np.concatenate(self._gathered), False) if self._gathered else None
         self._receiver.restart()
         self._zero_ns, self._samples = time_ns, 0
-        return hearing
+        return batch
 
-    def take(self, samples: Samples) -> Hearing | None:
+    def take(self, samples: Samples) -> HeardBatch | None:
         """Take in the next samples. None until there is a batch."""
         if not len(samples):
             return None
@@ -90,7 +90,7 @@ class Listener:
         ends_cue, self._cue_samples = self._cue_samples > 0, 0
         return self._decode(whole, ends_cue)
 
-    def _decode(self, samples: Samples, ends_cue: bool) -> Hearing:
+    def _decode(self, samples: Samples, ends_cue: bool) -> HeardBatch:
         self._gathered = []
         start_ns = self._time_ns(self._receiver.listened_samples)
         reception = self._receiver.receive(samples, *self._own_samples(start_ns))
@@ -100,7 +100,7 @@ class Listener:
         end_ns = self._time_ns(self._receiver.listened_samples)
         report = SensingReport(start_ns, end_ns, reception.sensed, ends_cue, floor_dbfs)
         arrivals_ns = [self._time_ns(packet.start_sample) for packet in reception.packets]
-        return Hearing(reception.packets, arrivals_ns, report, reception.symbols)
+        return HeardBatch(reception.packets, arrivals_ns, report, reception.symbols)
 
     def _note_own(self, spans_ns: list[Span], starts_ns: list[int]) -> None:
         # A clock that was set back leaves times that will not come.

@@ -55,6 +55,11 @@ parameters:
     dtype: real
     default: '0.02'
     hide: part
+-   id: send_frames
+    label: Send Frames
+    dtype: int
+    default: '128'
+    hide: part
 
 inputs:
 -   domain: message
@@ -75,6 +80,7 @@ asserts:
 - ${ -100 <= rx_gain_db <= 100 }
 - ${ 0 <= lead_in_s <= 0.01 }
 - ${ 0.0001 <= batch_time_s <= 0.05 }
+- ${ 1 <= send_frames <= 512 }
 
 templates:
     imports: from gnuradio import sale
@@ -91,6 +97,7 @@ templates:
             receive_only=${receive_only},
             lead_in_s=${lead_in_s},
             batch_time_s=${batch_time_s},
+            send_frames=${send_frames},
         )
     callbacks:
     - set_freq(${freq})
@@ -119,6 +126,7 @@ documentation: |-
         Receive Only: the transmitter is never opened.
         Lead-in: zeros before each burst, while the amplifier settles. 64 more follow the burst. The Air Interface's guard should hold both, or the lead-in is shortened between neighbouring slots.
         Batch Time: it passes on this much signal at once. Keep it at least 6 ms under the Air Interface's lead time; less costs CPU time.
+        Send Frames: the buffers of 2,040 samples in which a USB driver holds bursts. Give it enough for the bursts of a lead time, or a stall of the host loses the rest. A default burst takes two.
 
     While the flowgraph runs, Frequency, Transmit Gain, Receive Gain, Transmit Antenna and Receive Antenna can change; the other parameters cannot. A change is at once, and may spoil a burst that is on the air.
 

@@ -190,3 +190,12 @@ def test_stalls_lengthen_the_lead_time_and_lose_no_payload_no_neighbour_and_no_s
     assert after.lost_payloads == after.frames_without_neighbour == 0
     assert after.frames_out_of_step == after.bursts_out_of_slot == 0
     assert after.lead_after_s > 0.25
+
+
+def test_the_driver_holds_the_bursts_of_a_whole_lead_time_while_the_host_stalls(air):
+    node = air.start_node(1, "usrp", "--lead-time", 0.8, "--policy", "fixed", "--start-map", 0.5)
+    air.wait_until(lambda: len(node.bursts()) > 50)
+    began_s = time.monotonic()
+    node.stall(0.4)
+    air.wait_until(lambda: node.bursts()[-1][0] > began_s + 0.5)
+    assert not node.events("late")

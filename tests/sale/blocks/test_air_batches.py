@@ -41,7 +41,7 @@ def exchange(batches):
         heard = [*map(messages.read_bursts, to_mac(1 if batches else len(sent) + 1))]
         first = heard[-1][1].first_slot
         answer = [(first, b"a"), (first + 1, b""), (first + 2, b"bc"), (first + 5, b"de")]
-        post(block, "tx", messages.make_batch(answer))
+        post(block.parts[0], "tx", messages.make_batch(answer))
         *bursts, _end = to_radio(2 if batches else 4)
         wait_until(lambda: block.parts[0].malformed == 1)
     packets = [each for some, _ in heard for each in some]

@@ -24,6 +24,7 @@ PLAN_SLOTS = 100
 LEAD_NS = 300_000_000
 LEAD_IN_S = 5e-6
 PAYLOAD_BYTES = 200
+SEND_FRAMES = 10_000  # more than a real host allows, so that it never has to wait
 
 
 def our_bursts(node, first_slot, has_payloads):
@@ -43,7 +44,7 @@ def run(address, freq, slot_s, samp_rate, tx_gain_db, kind):
         rng = np.random.default_rng(0)
         stock = LEVEL * np.array(ofdm_bursts([rng.bytes(249) + b"\1" for _ in range(PLAN_SLOTS)]))
     modulate(b"before the clock starts")
-    device = SoapySDR.Device("driver=stand_in")
+    device = SoapySDR.Device(f"driver=stand_in,num_send_frames={SEND_FRAMES}")
     device.setFrequency(SoapySDR.SOAPY_SDR_TX, 0, "RF", freq)
     device.setSampleRate(SoapySDR.SOAPY_SDR_TX, 0, samp_rate)
     device.setGain(SoapySDR.SOAPY_SDR_TX, 0, "PGA", tx_gain_db)

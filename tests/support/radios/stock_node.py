@@ -26,7 +26,10 @@ LEAD_IN_S = 5e-6
 
 
 def run(args, freq, slot_s, samp_rate, tx_gain_db, rx_gain_db):
-    args, stream = f"{args},num_recv_frames=512", uhd.stream_args("fc32", channels=[0])
+    args, stream = (
+        f"{args},num_recv_frames=512,num_send_frames=512",
+        uhd.stream_args("fc32", channels=[0]),
+    )
     source, sink = uhd.usrp_source(args, stream), uhd.usrp_sink(args, stream, stock_ofdm.LENGTH_TAG)
     for end, gain_db in ((source, rx_gain_db), (sink, tx_gain_db)):
         end.set_samp_rate(samp_rate)

@@ -24,6 +24,10 @@ class UsrpProfile:
     """Between the transmitter and its own receiver."""
     receive_frames: int
     """Of 2,040 samples, unless the device argument `num_recv_frames` says otherwise."""
+    send_frames: int = 0
+    """Those of a USB driver, unless `num_send_frames` says otherwise. Ethernet queues none."""
+    device_frames: int
+    """What the device itself holds of what is to be sent, in frames of the same size."""
     bus_delay_s: float = 250e-6
     """Each way between the driver and the device, for samples and for questions alike."""
     reports_each_late_packet: bool = False
@@ -47,6 +51,8 @@ PROFILES = {
         full_scale_dbm=0,
         isolation_db=50,
         receive_frames=16,
+        send_frames=16,
+        device_frames=18,
         working_gains_db=(75, 40),
     ),
     # With an SBX.
@@ -60,6 +66,7 @@ PROFILES = {
         full_scale_dbm=-15,
         isolation_db=50,
         receive_frames=256,
+        device_frames=216,
         working_gains_db=(7, 25),
     ),
     # With a UBX. No figure is known for its settling, so this is more than the modem survives.
@@ -73,6 +80,7 @@ PROFILES = {
         full_scale_dbm=-15,
         isolation_db=50,
         receive_frames=256,
+        device_frames=108,
         reports_each_late_packet=True,
         throws_without_lock=True,
         working_gains_db=(7, 25),

@@ -26,7 +26,9 @@ class Usrp : public SoapySDR::Device {
 public:
     explicit Usrp(const Kwargs& args) {
         if (args.count("num_recv_frames")) receive_frames_ = std::stod(args.at("num_recv_frames"));
+        if (args.count("num_send_frames") && send_frames_) send_frames_ = std::stod(args.at("num_send_frames"));
         air_.record("receive_frames", host_time(), receive_frames_);
+        air_.record("send_frames", host_time(), send_frames_);
     }
 
     size_t getNumChannels(int) const override { return 1; }
@@ -149,8 +151,9 @@ public:
     }
 
     int writeStream(Stream*, const void* const* buffers, size_t count, int& flags, long long time_ns,
-                    long) override {
+                    long timeout_us) override {
         Lock lock(mutex_);
+        if (!in_burst_ && count && !wait_for_room(lock, host_time() + timeout_us * 1e-6)) return SOAPY_SDR_TIMEOUT;
         const double now = host_time() + bus_delay_s_;
         if (!in_burst_) begin_burst(flags & SOAPY_SDR_HAS_TIME, time_ns, now);
         else if (!discarding_ && busy_until_ < now) underflow();
@@ -184,7 +187,7 @@ private:
         double start, end;
         long long time_ns;
         double lead_in = INFINITY;
-        long tail_samples = 0;
+        long tail_samples = 0, samples = 0;
     };
 
     void convert(double start, Tuning tuning, Sample* out, long count) {
@@ -193,6 +196,24 @@ private:
         air_.hear_self(start, tuning, front, leakage_, antenna_[SOAPY_SDR_RX] == "TX/RX", out, count);
         auto* parts = reinterpret_cast<float*>(out);
         for (long i = 0; i < 2 * count; i++) parts[i] = std::min(std::max(parts[i], -1.f), 1.f);
+    }
+
+    // The driver's frames and the device's memory hold only so much. A burst fills whole frames.
+    bool wait_for_room(Lock& lock, double deadline) {
+        if (!queue_.empty() && queue_.size() * (queue_.back().samples / PACKET_SAMPLES + 1) < send_frames_) return true;
+        for (;;) {
+            double now = host_time(), frames = 0, free_at = now;
+            for (auto burst = queue_.rbegin(); burst != queue_.rend() && burst->end > now; burst++) {
+                frames += std::ceil(double(burst->samples) / PACKET_SAMPLES);
+                if (frames < send_frames_ + device_frames_) continue;
+                free_at = burst->end;
+                break;
+            }
+            if (free_at == now || now > deadline) return free_at == now;
+            lock.unlock();
+            sleep_for(std::min(free_at - now, 0.01));  // The clock may be set meanwhile.
+            lock.lock();
+        }
     }
 
     void begin_burst(bool timed, long long time_ns, double now) {
@@ -217,6 +238,7 @@ private:
     void send(const Sample* samples, long count) {
         const Tuning tuning = tuned(SOAPY_SDR_TX);
         Burst& burst = queue_.back();
+        burst.samples += count;
         long first = 0, last = count;
         while (first < last && samples[first] == 0.f) first++;
         while (first < last && samples[last - 1] == 0.f) last--;
@@ -342,6 +364,8 @@ private:
     const double bus_delay_s_ = number("BUS_DELAY_S");
     const long lost_samples_ = number("LOST_SAMPLES");
     const bool reports_each_late_packet_ = number("REPORTS_EACH_LATE_PACKET");
+    const double device_frames_ = number("DEVICE_FRAMES");
+    double send_frames_ = number("SEND_FRAMES");
     double receive_frames_ = number("RECEIVE_FRAMES"), locked_at_ = 0;
     double rate_ = 1e6, speed_ = air_.crystal, freq_[2] = {1e9, 1e9}, gain_[2] = {0, 0};
     std::string clock_source_ = "internal";

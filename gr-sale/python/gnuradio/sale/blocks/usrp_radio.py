@@ -11,7 +11,7 @@ from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.radios.usrp.clock import set_clock
 from gnuradio.sale.radios.usrp.gate import UsrpGate
 from gnuradio.sale.radios.usrp.padding import DEFAULT_LEAD_IN_S, Padder
-from gnuradio.sale.radios.usrp.settings import CLOCKS, Usrp
+from gnuradio.sale.radios.usrp.settings import CLOCKS, MOST_SEND_FRAMES, USUAL_SEND_FRAMES, Usrp
 from gnuradio.sale.radios.usrp.watch import UsrpWatch
 from gnuradio.sale.runtime import buffers
 from gnuradio.sale.runtime.hier_block import HierBlock
@@ -32,6 +32,12 @@ class _Parameters(Settings):
     lead_in_s: float = like(Usrp, "lead_in_s", default=DEFAULT_LEAD_IN_S)
     # Passing on each packet as it comes would wake Python a thousand times a second or more.
     batch_time_s: float = like(TimingSettings, "batch_time_s", default=0.02, within=(1e-4, 0.05))
+    send_frames: int = setting(
+        USUAL_SEND_FRAMES,
+        "the number of send frames",
+        "The buffers in which a USB driver holds bursts.",
+        within=(1, MOST_SEND_FRAMES),
+    )
     clock: str = setting(
         "internal",
         "the clock",
@@ -62,19 +68,20 @@ class usrp_radio(HierBlock):
         receive_only: bool = False,
         lead_in_s: float = _Parameters.lead_in_s,
         batch_time_s: float = _Parameters.batch_time_s,
+        send_frames: int = _Parameters.send_frames,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("usrp_radio", gr.io_signature(0, 0, 0), samples)
         require_frequency(freq)
         args = args or ""
-        source = device.open_source(args)
+        source = device.open_source(args, send_frames)
         device.tune(source, "receive", freq, samp_rate, rx_gain_db, rx_antenna)
         source.set_recv_timeout(0.1, False)
         source.set_max_noutput_items(max(round(batch_time_s * samp_rate), 1))
         buffers.reserve(source, round(_RECEIVE_BUFFER_S * samp_rate))
         sink = None
         if not receive_only:
-            sink = device.open_sink(args)
+            sink = device.open_sink(args, send_frames)
             device.tune(sink, "transmit", freq, samp_rate, tx_gain_db, tx_antenna)
             if tx_gain_db in (None, (tx_gains := device.gain_range(sink)).lowest_db):
                 advise_usrp(tx_gains, device.gain_range(source))

@@ -8,6 +8,7 @@ from typing import Any
 
 from gnuradio import uhd
 from gnuradio.sale.radios.gain_advice import GainRange
+from gnuradio.sale.radios.usrp.settings import USUAL_SEND_FRAMES
 
 from sale_mac.errors import InputError, SaleError, check_range
 
@@ -21,22 +22,24 @@ _RECEIVE_FRAMES = 512
 _USUAL_GAINS_DB = {"transmit": -math.inf, "receive": 20}
 
 
-def open_source(args: str) -> Any:
+def open_source(args: str, send_frames: int = USUAL_SEND_FRAMES) -> Any:
     # Otherwise gr-uhd holds back its count of overflows until a later one comes.
     os.environ[_REPORT_INTERVAL] = "0"
     try:
-        return uhd.usrp_source(_complete(args), uhd.stream_args(cpu_format="fc32", channels=[0]))
+        return uhd.usrp_source(
+            _complete(args, send_frames), uhd.stream_args(cpu_format="fc32", channels=[0])
+        )
     except UHD_ERRORS as error:
         raise SaleError(_explain(args, error)) from error
     finally:
         del os.environ[_REPORT_INTERVAL]
 
 
-def open_sink(args: str) -> Any:
+def open_sink(args: str, send_frames: int) -> Any:
     # Without this policy, the tail of a late burst is sent out of its slot. An X3xx ignores it.
     stream = uhd.stream_args(cpu_format="fc32", args="underflow_policy=next_burst", channels=[0])
     try:
-        return uhd.usrp_sink(_complete(args), stream, LENGTH_TAG)
+        return uhd.usrp_sink(_complete(args, send_frames), stream, LENGTH_TAG)
     except UHD_ERRORS as error:
         raise SaleError(_explain(args, error)) from error
 
@@ -101,10 +104,10 @@ def gain_range(usrp: Any) -> GainRange:
     return GainRange(gains.start(), gains.stop())
 
 
-def _complete(args: str) -> str:
-    if "num_recv_frames" in args:
-        return args
-    return ",".join(filter(None, [args.strip(", "), f"num_recv_frames={_RECEIVE_FRAMES}"]))
+def _complete(args: str, send_frames: int) -> str:
+    frames = {"num_recv_frames": _RECEIVE_FRAMES, "num_send_frames": send_frames}
+    more = [f"{name}={count}" for name, count in frames.items() if name not in args]
+    return ",".join(filter(None, [args.strip(", "), *more]))
 
 
 def _explain(args: str, error: Exception) -> str:

@@ -1,6 +1,7 @@
 """The options and the slots of a USRP."""
 
 import logging
+import math
 from dataclasses import dataclass
 
 from gnuradio.sale.phy.settings import AirSettings
@@ -15,6 +16,12 @@ from sale_mac.settings import MacSettings
 CLOCKS = {"air": "internal", "device": "internal", "pps": "external", "gpsdo": "gpsdo"}
 """The clock that each way of keeping in step needs."""
 
+USUAL_SEND_FRAMES, MOST_SEND_FRAMES = 128, 512
+"""A B2xx's driver would hold 16. Linux allows all USB devices together about 2,000."""
+
+_FRAME_SAMPLES = 2040
+# A lead that follows the host is given room for a stall of twice this, at a MAP of 0.5.
+_FOLLOWING_HELD_S = 0.125
 _SLOT_S = 0.002
 # Each batch of samples wakes the planner. Long ones save CPU time and add to the delay, and one
 # must come in every frame.
@@ -72,12 +79,20 @@ class Usrp(Device):
             lead_s = self.lead_s(self.lead_time_s, _MIN_LEAD_BOUNDS_S[0])
             batch_s, leads_s = _fixed_leads_s(most_batch_s, lead_s)
         options = {"lead_in_s": lead_in_s, "clock": CLOCKS[self.sync], "batch_time_s": batch_s}
+        options["send_frames"] = self._count_send_frames(mac, slot_s, lead_in_s)
         return SlotPlan(
             slot_time_s=slot_s,
             radio_options=options,
             fits_one_core=self.samp_rate <= _ONE_CORE_RATE and batch_s >= _LEAST_BATCH_S,
             **leads_s,
         )
+
+    def _count_send_frames(self, mac: MacSettings, slot_s: float, lead_in_s: float) -> int:
+        """Enough for the bursts of a lead time. What waits outside them is lost in a stall."""
+        samples = (lead_in_s + self.burst_s(mac)) * self.samp_rate + padding.TAIL_SAMPLES
+        bursts = math.ceil((self.lead_time_s or _FOLLOWING_HELD_S) / slot_s)
+        frames = bursts * math.ceil(samples / _FRAME_SAMPLES)
+        return min(max(frames, USUAL_SEND_FRAMES), MOST_SEND_FRAMES)
 
     def _choose_lead_in(self, mac: MacSettings, slot_s: float) -> float:
         if self.lead_in_s is not None:

@@ -57,6 +57,8 @@ for start in (receiver.Receiver, lambda: modulator.modulate(b"SALE")):
         start()
     except SaleError as error:
         print(error)
+from gnuradio import sale
+sale.slot_timer(1, slot_time_s=1, guard_time_s=0.1)
 """
     said = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert said.count("python3-numba") == 2

@@ -10,10 +10,11 @@ from gnuradio.sale.phy.kernels.interface import load
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.phy.timed_receiver import SensingReport
 
+from sale_mac.errors import SaleError
 from sale_mac.gate import Gate
 from sale_mac.packet import PacketCodec, has_body
 from sale_mac.sync import NS_PER_S, IdleCounter, Lead, Planner, Timeline, Tracker
-from sale_mac.sync.idle import Span
+from sale_mac.sync.idle import Span, Tally, tally_slots
 from sale_sim.formats.keys import read_key
 
 END_NOTICE = (
@@ -53,7 +54,7 @@ class Timekeeper:
         self._lead = Lead(_ns(timing.lead_time_s), _ns(timing.max_lead_s))
         self._min_lead_ns, self._lead_at_status_ns = _ns(timing.min_lead_s), self._lead.ns
         self._planner = Planner(self._tracker, self._lead, self._min_lead_ns, timing.tick_slots)
-        self._idle = IdleCounter(self._timeline, load().tally_slots)
+        self._idle = IdleCounter(self._timeline, _quickest_tally())
         self._gate = Gate(address, PacketCodec(network, key=read_key(key_file)))
         self._listened_ns = self._figures_ns = 0
         self._radio_minus_host_ns: int | None = None
@@ -165,6 +166,13 @@ class Timekeeper:
             "clips": self._idle.clipped_slots + self._radio_counters.get("clips", 0),
             "noise_floor_dbfs": self._noise_floor_dbfs,
         }
+
+
+def _quickest_tally() -> Tally:
+    try:
+        return load().tally_slots
+    except SaleError:  # A slot timer above another modem needs no numba.
+        return tally_slots
 
 
 def _ns(seconds: float) -> int:

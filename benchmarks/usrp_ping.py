@@ -29,10 +29,9 @@ CASES = [
     ((OURS, OURS), ""),
     ((LAST_RELEASE, LAST_RELEASE), ""),
     ((OURS, LAST_RELEASE), ""),
-    ((OURS, OURS), "--lead-time 0.01"),
     ((OURS, OURS), "--lead-time 0.004"),
     ((OURS, OURS), "--lead-time 0.002"),
-    ((OURS, OURS), "--lead-time 0.006 --samp-rate 5e6 --slot-time 0.0006"),
+    ((OURS, OURS), "--lead-time 0.007 --samp-rate 5e6 --slot-time 0.0006"),
 ]
 PING_EVERY_S = 0.107  # out of step with the frames and the batches
 FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows")

@@ -14,7 +14,7 @@ from tests.support.radios.stalls import stall_a_pair
 
 STALLS = 10
 CASES = [(0.09, 3), (0.25, 4)]
-LEADS_S = [None, 0.03]
+LEADS_S = [None, 0.026]
 
 
 def main():

@@ -41,4 +41,6 @@ def judge(radio, peer, span_s, slot_s, faults, decoded):
     overflows = [e for e in radio.events("overflow") if span_s[0] <= e.time_s < span_s[1]]
     missed = faults + sum(event.value for event in overflows) / slot_s
     let_through = max(count_clear(heard, own), 1)
-    return Holding(missed / slots, len(own) / slots, len(heard) / slots, decoded / let_through)
+    return Holding(
+        min(missed / slots, 1), len(own) / slots, len(heard) / slots, decoded / let_through
+    )

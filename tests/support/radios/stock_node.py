@@ -14,7 +14,6 @@ import numpy as np
 import pmt
 from gnuradio import blocks, digital, gr, pdu, uhd
 from gnuradio.sale.messages import air
-from gnuradio.sale.node.scheduling import real_time
 from gnuradio.sale.radios.usrp.padding import TAIL_SAMPLES
 from gnuradio.sale.runtime import buffers
 
@@ -37,7 +36,7 @@ def run(args, freq, slot_s, samp_rate, tx_gain_db, rx_gain_db):
         end.set_gain(gain_db)
     source.set_antenna("TX/RX")
     source.set_recv_timeout(0.1, False)
-    source.set_max_noutput_items(round(0.024 * samp_rate))
+    source.set_max_noutput_items(round(0.02 * samp_rate))
     buffers.reserve(source, round(0.25 * samp_rate))
     packets = pdu.pdu_to_tagged_stream(gr.types.byte_t, stock_ofdm.LENGTH_TAG)
     padding = round(LEAD_IN_S * samp_rate), TAIL_SAMPLES
@@ -64,5 +63,4 @@ def run(args, freq, slot_s, samp_rate, tx_gain_db, rx_gain_db):
 
 
 if __name__ == "__main__":
-    with real_time():
-        run(sys.argv[1], *map(float, sys.argv[2:]))
+    run(sys.argv[1], *map(float, sys.argv[2:]))

@@ -68,9 +68,13 @@ class TimedReceiver:
         """
         self._told.append((spans_ns, starts_ns))
 
+    def expects(self, time_ns: int, samples_ahead: int = 0) -> bool:
+        """Whether the count of samples gives this time to the one that is so far ahead."""
+        return abs(time_ns - self._time_ns(self._samples + samples_ahead)) < self._sample_ns / 2
+
     def set_time(self, time_ns: int) -> HeardBatch | None:
         """Take in the time of the next sample. One that breaks the count ends a batch."""
-        if abs(time_ns - self._time_ns(self._samples)) < self._sample_ns / 2:
+        if self.expects(time_ns):
             return None
         batch = self._decode(np.concatenate(self._gathered), False) if self._gathered else None
         self._receiver.restart()

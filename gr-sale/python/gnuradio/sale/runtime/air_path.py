@@ -5,8 +5,9 @@ the MAC's answer to a message for the radio, and so need not wait while samples 
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from gnuradio.sale.phy.front_end import BATCH_SAMPLES
 from gnuradio.sale.phy.modulator import modulate, modulate_into
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.phy.timed_receiver import HeardBatch, TimedReceiver
+from gnuradio.sale.runtime import lifetime
 from gnuradio.sale.runtime.guarded import MessageBlock
 from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.listening import ListeningBlock
@@ -26,6 +28,8 @@ from gnuradio.sale.runtime.timekeeper import END_NOTICE, Sending, Timekeeper
 
 # They make up most of a tick's cost, and are read only at the end of a frame.
 _FIGURES_EVERY_NS = 100_000_000
+# A backlog is taken in parts, so that slots go on being filled between them.
+_MOST_AT_ONCE = 2 * BATCH_SAMPLES
 # With a short lead, samples come more often than this only to wake the planner.
 _LEAST_DECODED_S = 0.002
 
@@ -37,7 +41,9 @@ class AirSender(MessageBlock):
         super().__init__("air_interface")
         self.receiver = TimedReceiver(timing.samp_rate, timing.batch_time_s)
         self.keeper = keeper
-        self._timing = timing
+        self.on_pause: Callable[[float], None] = lambda _: None
+        """Is told when the keeper's pause changes."""
+        self._timing, self._pause_s = timing, 0.0
         self._identity = identity
         self._keeping = threading.Lock()
         self._has_heard_since_status = False
@@ -80,7 +86,13 @@ class AirSender(MessageBlock):
             )
         elif heard:
             self.publish("rx", messages.make_batch(heard, None, snrs_db))
+        self._follow_pause()
         return tick is not None
+
+    def _follow_pause(self) -> None:
+        if self._pause_s != self.keeper.pause_s:
+            self._pause_s = self.keeper.pause_s
+            self.on_pause(self._pause_s)
 
     def _on_status(self, message: Pmt) -> None:
         with self._keeping:
@@ -94,6 +106,7 @@ class AirSender(MessageBlock):
         fitting = [each for each in answer if 1 <= len(each[1]) <= MAX_PAYLOAD_BYTES]
         with self._keeping:
             sending = self.keeper.place(fitting)
+            self._follow_pause()
         if sending.slots:
             self.receiver.will_send(sending.spans_ns, sending.starts_ns)
             self._send(sending)
@@ -124,16 +137,21 @@ class AirReceiver(ListeningBlock):
 
     def __init__(self, timing: TimingSettings, sender: AirSender) -> None:
         super().__init__("air_receiver", sender.receiver)
-        self._batch_time_s = timing.batch_time_s
+        self._batch_time_s, self._samp_rate = timing.batch_time_s, timing.samp_rate
         self._sender = sender
         self._has_decoded = False
-        # A backlog is taken in parts, so that slots go on being filled between them.
-        self.set_max_noutput_items(2 * BATCH_SAMPLES)
+        self.set_max_noutput_items(_MOST_AT_ONCE)
+        sender.on_pause = self._wait_for
 
     def stop(self) -> bool:
         if self.gateway.detail().done() and not self._ended:
             self.notices.give("end", END_NOTICE)
         return super().stop()
+
+    def handle_general_work(self, *buffers: Any) -> int:
+        # All that waits, and not just a multiple of what was waited for.
+        _, waiting, *pointers = buffers
+        return super().handle_general_work(min(waiting[0], _MOST_AT_ONCE), waiting, *pointers)
 
     def work(self, input_items: Sequence[Samples], output_items: object) -> int:
         keeper, self._has_decoded = self._sender.keeper, False
@@ -143,6 +161,12 @@ class AirReceiver(ListeningBlock):
         if keeper.knows_the_time and not (self._has_decoded or keeper.pause_s):
             self._sender.plan()
         return count
+
+    def _wait_for(self, pause_s: float) -> None:
+        """Have the scheduler gather the samples of a pause, which costs Python nothing."""
+        samples = round(pause_s * self._samp_rate)
+        if self in lifetime.running:
+            self.gateway.set_output_multiple(min(max(samples, 1), BATCH_SAMPLES))
 
     def on_batch(self, batch: HeardBatch) -> None:
         self._has_decoded = True

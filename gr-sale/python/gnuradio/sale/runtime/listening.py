@@ -48,23 +48,28 @@ class ListeningBlock(SampleBlock):
         try:
             tags = self.gateway.get_tags_in_window(0, 0, len(samples))
             for tag in sorted(tags, key=lambda each: each.offset):
-                position = tag.offset - self.nitems_read(0)
-                self._pass_on(self._receiver.take(samples[taken:position]))
-                taken = position
-                self._read_tag(tag.key, tag.value)
+                before = samples[taken : tag.offset - self.nitems_read(0)]
+                taken += len(before) * self._obey(tag.key, tag.value, before)
             self._pass_on(self._receiver.take(samples[taken:]))
         except Exception as error:
             self.fail(error)
         return len(samples)
 
-    def _read_tag(self, key: Pmt, value: Pmt) -> None:
+    def _obey(self, key: Pmt, value: Pmt, before: Samples) -> bool:
+        """If a tag says anything new, take the samples `before` it, act on it, and return True."""
         if pmt.eq(key, CUE_SAMPLES) and pmt.is_integer(value):
+            self._pass_on(self._receiver.take(before))
             self._receiver.expect_cue(pmt.to_long(value))
-        elif pmt.eq(key, RX_TIME):
-            try:
-                self._pass_on(self._receiver.set_time(air.read_time(value)))
-            except MalformedMessage as error:
-                self.drop("rx_time", error)
+            return True
+        try:
+            time_ns = air.read_time(value) if pmt.eq(key, RX_TIME) else None
+            if time_ns is not None and not self._receiver.expects(time_ns, len(before)):
+                self._pass_on(self._receiver.take(before))
+                self._pass_on(self._receiver.set_time(time_ns))
+                return True
+        except MalformedMessage as error:
+            self.drop("rx_time", error)
+        return False
 
     def _pass_on(self, batch: HeardBatch | None) -> None:
         if batch:

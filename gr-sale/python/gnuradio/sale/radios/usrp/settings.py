@@ -25,9 +25,9 @@ _FOLLOWING_HELD_S = 0.125
 _SLOT_S = 0.002
 # Each batch of samples wakes the planner. Long ones save CPU time and add to the delay, and one
 # must come in every frame.
-_BATCH_S, _MOST_BATCH_S, _LEAST_BATCH_S, _FRAME_SHARE = 0.024, 0.04, 0.005, 0.8
-# This makes three batches into one, where a frame is long enough to hold several of those.
-_IDLE_PAUSE_S, _IDLE_FRAME_SHARE = 0.05, 0.4
+_BATCH_S, _MOST_BATCH_S, _LEAST_BATCH_S, _FRAME_SHARE = 0.02, 0.04, 0.005, 0.8
+# This makes four batches into one, where a frame is long enough to hold two of those.
+_IDLE_PAUSE_S, _IDLE_FRAME_SHARE = 0.065, 0.45
 # The time that it takes to fill a slot, modulate its burst and pass it to the device.
 _MIN_LEAD_S = 0.002
 # A lead time that follows the host starts with the first to spare, and never passes the second.

@@ -84,6 +84,17 @@ def _open(stream: Samples, first: int, locks: Locks, last_header: int) -> bool:
     return bool(lock.header)
 
 
+@kernel
+def _is_buried(locks: Locks, sample: int) -> bool:
+    """Whether too many of the bursts after the first are open at this sample."""
+    later = 0
+    for row in range(1, len(locks)):
+        if locks[row].start >= sample or later == MOST_OPEN_BURSTS:
+            break
+        later += locks[row].end > sample
+    return later == MOST_OPEN_BURSTS
+
+
 def follow_bursts(
     stream: Samples,
     first: int,
@@ -103,7 +114,7 @@ def follow_bursts(
     for start in starts:
         waiting[state.waiting].start, waiting[state.waiting].end = start, 0
         state.waiting += 1
-    kept, done, still_open, noted = 0, 0, 0, integer(0)
+    count, noted = 0, integer(0)
     for row in range(state.waiting):
         lock = waiting[row]
         if not lock.end and lock.start + HEADER_SAMPLES <= end:
@@ -114,13 +125,15 @@ def follow_bursts(
             if not lock.is_guess:
                 state.last_header = lock.header
                 noted = note_signal(signals, noted, lock.start, lock.end, BUSY | BURST)
+        waiting[count], count = lock, count + 1
+    state.waiting = done = 0
+    for row in range(count):
+        lock = waiting[row]
+        if lock.end and _is_buried(waiting[row:count], min(lock.end, end)):
+            continue
         if 0 < lock.end <= end + SLACK_SAMPLES:
             whole[done], done = lock, done + 1
         else:
-            still_open += lock.end > 0
-            waiting[kept], kept = lock, kept + 1
-    too_many = max(still_open - MOST_OPEN_BURSTS, 0)
-    state.waiting = kept - too_many
-    for row in range(state.waiting):
-        waiting[row] = waiting[row + too_many]
+            waiting[state.waiting] = lock
+            state.waiting += 1
     return done, int(noted), waiting[0].start if state.waiting else end

@@ -10,9 +10,10 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import IO, Any, TypeVar, cast
 
 import numba
+from numba.core.registry import cpu_target
 
 from sale_mac.sync import idle
 
@@ -48,24 +49,42 @@ def entry(function: _Function, *examples: object, brief: bool = False) -> _Funct
 def cached() -> Iterator[None]:
     """Entries are made inside this. Of many processes, one compiles and the others wait."""
     config: Any = numba.config
-    with _cache_root() as root, open(__file__) as lock:
-        folder = root / f"kernels-{sys.implementation.cache_tag}-{_fingerprint()}"
+    with _cache_root() as root, _open_lock(root) as lock:
+        # Hosts with unlike processors may share a home, and each needs code of its own.
+        kind = f"kernels-{sys.implementation.cache_tag}-{_digest(_processor())}"
+        folder = root / f"{kind}-{_fingerprint()}"
         done = folder / "done"
         if not done.exists():
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            _try_to_lock(lock, fcntl.LOCK_EX)
         if done.exists():
-            fcntl.flock(lock, fcntl.LOCK_UN)
+            _try_to_lock(lock, fcntl.LOCK_UN)
         else:
             _log.warning("compiling the modem, which takes up to a minute and is done only once")
-            for stale in root.glob(f"kernels-{sys.implementation.cache_tag}-*"):
+            for stale in set(root.glob(f"{kind}-*")) - {folder}:
                 shutil.rmtree(stale, ignore_errors=True)
-            folder.mkdir()
+            folder.mkdir(exist_ok=True)
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             yield
         finally:
             config.CACHE_DIR = usual
         done.touch()
+
+
+def _open_lock(root: Path) -> IO[str]:
+    """For writing, since NFS locks no other kind of file exclusively."""
+    return open(root / "kernels.lock", "a")
+
+
+def _try_to_lock(lock: IO[str], operation: int) -> None:
+    """Where the file system has no locks, each process compiles, and numba writes files whole."""
+    with contextlib.suppress(OSError):
+        fcntl.flock(lock, operation)
+
+
+def _processor() -> object:
+    """All by which numba tells processors apart."""
+    return cpu_target.target_context.codegen().magic_tuple()
 
 
 def _fingerprint() -> str:
@@ -85,9 +104,12 @@ def _cache_root() -> Iterator[Path]:
     """Beside the source if that can be written, or else the user's own, or else for this run."""
     users = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     for root in (_HERE / "__pycache__", users / "gr-sale" / _digest(str(_HERE))):
-        with contextlib.suppress(OSError):
+        try:
             root.mkdir(parents=True, exist_ok=True)
-        if root.is_dir() and os.access(root, os.W_OK):
+            _open_lock(root).close()
+        except OSError:
+            continue
+        if os.access(root, os.W_OK):
             yield root
             return
     _log.warning(f"{users} cannot be written, so every run compiles; set XDG_CACHE_HOME")

@@ -4,11 +4,12 @@ TEST_PACKAGES := $(MESH_PACKAGES) chromium chromium-driver cmake g++ gir1.2-gtk-
 	libhackrf-dev libsoapysdr-dev mgen openssh-client openssh-server python3-networkx python3-rich \
 	python3-soapysdr soapysdr-module-hackrf tshark uhd-soapysdr xauth xvfb
 CORE_TESTS := tests/mac tests/sim
+SYSTEM_TESTS := tests/system tests/releases
 # On Debian, any user may make network namespaces, and interfaces in them.
 SUDO_IF_NEEDED = $(shell [ "$$(id -u)" = 0 ] || \
 	{ [ -w /dev/net/tun ] && unshare --map-root-user --net true 2>/dev/null; } || echo sudo)
 
-.PHONY: demo experiment mesh setup test test-realtime test-rest test-core lint debian13 \
+.PHONY: demo experiment mesh setup test test-realtime test-system test-rest test-core lint debian13 \
 	bench stress fuzz release-samples test-tools clean
 
 demo: setup
@@ -27,17 +28,21 @@ setup: .venv/installed
 test: test-tools
 	@# Where PYTHONDONTWRITEBYTECODE is set, every process of a test would compile the source.
 	$(BIN)/python -m compileall -q mac sim_backend gr-sale/python gr-sale/apps
-	@echo "Running the tests in three parts. Each prints its result when it ends."
-	$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync \
-		test-realtime test-rest test-core
+	@echo "Running the tests in four parts. Each prints its result when it ends."
+	$(MAKE) --no-print-directory --jobs 4 --keep-going --output-sync \
+		test-realtime test-system test-rest test-core
 
 # Tests on the wall clock mostly wait. The rest take the time that they leave, and no more. The
-# longer of those two parts gets more of it, so that neither is left to end alone on one core.
+# longer parts get more of it, so that none is left to end alone on one core.
 test-realtime:
 	$(BIN)/python -m pytest -q -m realtime
 
+test-system:
+	nice -n 17 $(BIN)/python -m pytest -q -m 'not realtime' $(SYSTEM_TESTS)
+
 test-rest:
-	nice -n 13 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS:%=--ignore %)
+	nice -n 17 $(BIN)/python -m pytest -q -m 'not realtime' \
+		$(CORE_TESTS:%=--ignore %) $(SYSTEM_TESTS:%=--ignore %)
 
 test-core:
 	nice -n 19 $(BIN)/python -m pytest -q -m 'not realtime' $(CORE_TESTS)

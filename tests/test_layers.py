@@ -43,7 +43,7 @@ def test_a_layer_imports_only_what_is_below_it(folder, allowed):
 # A part may import only those before it.
 ORDERS = {
     "mac/sale_mac": "version errors lazy declaration draws header packet gate transport settings "
-    "policies health survey node stream sync",
+    "policies allowance health survey node stream sync",
     "sim_backend/sale_sim": "formats user_policies topology analysis engine simulator load trace "
     "experiment plot sweep report verify",
     "gr-sale/python/gnuradio/sale": "phy recordings messages runtime net channels radios host "

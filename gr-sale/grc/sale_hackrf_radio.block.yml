@@ -52,6 +52,16 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: duty_cycle
+    label: Duty Cycle
+    dtype: real
+    default: '0'
+    hide: part
+-   id: duty_window_s
+    label: Duty Window (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -73,6 +83,8 @@ asserts:
 - ${ tx_gain_db in range(48) }
 - ${ lna_gain_db in range(0, 41, 8) }
 - ${ rx_gain_db in range(0, 63, 2) }
+- ${ duty_cycle == 0 or 0.000001 <= duty_cycle <= 1 }
+- ${ duty_window_s == 0 or 0.01 <= duty_window_s <= 3600 }
 
 templates:
     imports: from gnuradio import sale
@@ -88,6 +100,8 @@ templates:
             tx_amp=${tx_amp},
             rx_amp=${rx_amp},
             receive_only=${receive_only},
+            duty_cycle=${duty_cycle} or None,
+            duty_window_s=${duty_window_s} or None,
         )
     callbacks:
     - set_freq(${freq})
@@ -115,6 +129,7 @@ documentation: |-
         Sample Rate: the channel's, the same on every node.
         Device Rate: whole Msps, and at least four times the sample rate. 0 takes the first that fits from 8 Msps up.
         Gains: transmit VGA to 47, LNA to 40 in steps of 8, receive VGA to 62 in steps of 2. Each amplifier adds 14 dB.
+        Duty Cycle, Duty Window: the transmitter is on for at most this share of any window, padding included. A MAC learns the limit through status, and lowers its MAP. 0 means no limit, and a window of 1 s or what four bursts need.
         Receive Only: the device is never switched to transmit.
 
     While the flowgraph runs, Frequency, Transmit VGA, Receive LNA, Receive VGA, Transmit Amplifier and Receive Amplifier can change, between bursts; the other parameters cannot. Give a slider its gain's step.

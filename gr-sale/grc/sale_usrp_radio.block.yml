@@ -60,6 +60,41 @@ parameters:
     dtype: int
     default: '128'
     hide: part
+-   id: subdev
+    label: Subdevice
+    dtype: string
+    default: ''
+    hide: part
+-   id: lo_offset_hz
+    label: LO Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: bandwidth_hz
+    label: Bandwidth (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: clock_source
+    label: Clock Source
+    dtype: string
+    default: ''
+    hide: part
+-   id: time_source
+    label: Time Source
+    dtype: string
+    default: ''
+    hide: part
+-   id: duty_cycle
+    label: Duty Cycle
+    dtype: real
+    default: '0'
+    hide: part
+-   id: duty_window_s
+    label: Duty Window (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -81,6 +116,10 @@ asserts:
 - ${ 0 <= lead_in_s <= 0.01 }
 - ${ 0.0001 <= batch_time_s <= 0.05 }
 - ${ 1 <= send_frames <= 512 }
+- ${ -1e9 <= lo_offset_hz <= 1e9 }
+- ${ bandwidth_hz == 0 or 1 <= bandwidth_hz <= 1e10 }
+- ${ duty_cycle == 0 or 0.000001 <= duty_cycle <= 1 }
+- ${ duty_window_s == 0 or 0.01 <= duty_window_s <= 3600 }
 
 templates:
     imports: from gnuradio import sale
@@ -98,6 +137,13 @@ templates:
             lead_in_s=${lead_in_s},
             batch_time_s=${batch_time_s},
             send_frames=${send_frames},
+            subdev=${subdev} or None,
+            lo_offset_hz=${lo_offset_hz} or None,
+            bandwidth_hz=${bandwidth_hz} or None,
+            clock_source=${clock_source} or None,
+            time_source=${time_source} or None,
+            duty_cycle=${duty_cycle} or None,
+            duty_window_s=${duty_window_s} or None,
         )
     callbacks:
     - set_freq(${freq})
@@ -123,6 +169,11 @@ documentation: |-
         Gains: at the lowest transmit gain it prints the ranges and where to start.
         Antennas: by default one antenna on TX/RX serves both ways.
         Clock: with an external one or a GPSDO, set the Air Interface's Sync to Device.
+        Clock Source, Time Source: UHD's names, where they differ from what Clock implies. For White Rabbit, the Time Source sfp0 with an external Clock. For a shared 10 MHz alone, the Clock Source external with an internal Clock.
+        Subdevice: the front end, such as A:B or B:0. Empty means the first.
+        LO Offset: how far from the frequency the local oscillators sit.
+        Bandwidth: of the analogue filters. 0 means 1.5 sample rates, where the device allows.
+        Duty Cycle, Duty Window: the transmitter is on for at most this share of any window, padding included. A MAC learns the limit through status, and lowers its MAP. 0 means no limit, and a window of 1 s or what four bursts need.
         Receive Only: the transmitter is never opened.
         Lead-in: zeros before each burst, while the amplifier settles. 64 more follow the burst. The Air Interface's guard should hold both, or the lead-in is shortened between neighbouring slots.
         Batch Time: it passes on this much signal at once. Keep it at least 6 ms under the Air Interface's lead time; less costs CPU time.

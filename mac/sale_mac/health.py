@@ -18,9 +18,11 @@ _BUSY_SHARE = 0.1
 _INTACT_SHARE = 1 / 3
 # A silence says nothing until the neighbours last heard should have sent this many packets.
 _MISSED_PACKETS = 12
+# A network that is starting is in step sooner than this.
+_FRAMES_OUT_OF_STEP = 10
 
 _REFUSALS = [reason.value for reason in Rejection if reason is not Rejection.CORRUPT]
-_COUNTERS = ("packets_heard", "foreign_slots", "clips", *_REFUSALS)
+_COUNTERS = ("packets_heard", "foreign_slots", "clips", "sync_jumps", *_REFUSALS)
 
 
 class Condition(StrEnum):
@@ -32,6 +34,7 @@ class Condition(StrEnum):
     BUSY_BAND = "busy band"
     REJECTING = "packets rejected"
     DAMAGED = "bursts damaged"
+    OUT_OF_STEP = "out of step"
     NOTHING_HEARD = "nothing heard"
 
 
@@ -45,6 +48,7 @@ class Health:
         self._totals = dict.fromkeys(_COUNTERS, 0)
         self._recent = dict.fromkeys((*_COUNTERS, "listened", "idle"), 0.0)
         self._slots_of_patience = 0.0
+        self._frames_out_of_step = 0
 
     def update(self, report: FrameReport, statistics: Mapping[str, Any]) -> str:
         """Take in a frame and the counters at its end. Returns the conditions, in words."""
@@ -53,6 +57,9 @@ class Health:
         news |= {"listened": report.listened, "idle": report.idle}
         self._totals = totals
         self._recent = {name: _KEPT_PER_FRAME * self._recent[name] + news[name] for name in news}
+        if news["packets_heard"]:
+            is_out = statistics.get("sync") == "searching" or news["sync_jumps"]
+            self._frames_out_of_step = self._frames_out_of_step + 1 if is_out else 0
         own_map = max(report.decision.access_probability, MIN_MAP)
         self._slots_of_patience -= report.listened or report.sent / own_map
         if load := sum(header.access_probability for header in report.heard.values()):
@@ -80,6 +87,7 @@ class Health:
             or foreign >= max(_BUSY_SHARE * idle, _ENOUGH_EVENTS),
             Condition.REJECTING: refused >= max(recent["packets_heard"], _ENOUGH_EVENTS),
             Condition.DAMAGED: damaged,
+            Condition.OUT_OF_STEP: self._frames_out_of_step >= _FRAMES_OUT_OF_STEP and not silent,
             Condition.NOTHING_HEARD: silent and not (crowded or damaged),
         }
         return [condition for condition, holds in found.items() if holds]

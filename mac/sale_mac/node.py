@@ -1,11 +1,13 @@
 """One station: it is told what it heard and which slots come next, and says what to send."""
 
+from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sale_mac.allowance import Allowance, Rationer
 from sale_mac.draws import SlotDraws, chosen_slots
 from sale_mac.gate import Gate
 from sale_mac.header import Header, quantise
@@ -41,7 +43,8 @@ class Node:
         MacSettings.check(start_map=start_map, frame_slots=frame_slots)
         self.address = address
         self.frame_slots = frame_slots
-        self.decision = Decision(quantise(start_map))
+        self._rationer: Rationer | None = None
+        self._decision = Decision(quantise(start_map))
         self.choose_slots: SlotChooser | None = None
         self.in_step = True
         """False while the node's slots may not be the network's."""
@@ -77,16 +80,27 @@ class Node:
             queue_limit=settings.queue_limit,
         )
 
+    @property
+    def decision(self) -> Decision:
+        """The one in force, which under a duty cycle may have a lower MAP than was asked for."""
+        return self._decision
+
+    @decision.setter
+    def decision(self, decision: Decision) -> None:
+        self._decision = self._rationer.cap(decision) if self._rationer else decision
+
+    def limit(self, allowance: Allowance) -> None:
+        """From now on send no more than this, whatever the policy decides."""
+        if not self._rationer or self._rationer.allowance != allowance:
+            self._rationer = Rationer(allowance)
+            self.decision = self._decision
+
     def plan(self, first_slot: int, count: int) -> list[tuple[int, bytes]]:
         """The slots to send in, of the `count` from `first_slot`, each with its packet."""
         header = self.decision.header()
-        allowed = self._allowed_slots(first_slot, count)
         bursts = []
-        for offset in allowed[Need.DATA].nonzero()[0].tolist():
-            need = self.transport.need
-            if not allowed[need, offset]:
-                continue
-            self._data_packets += need is Need.DATA
+        for offset in self._sending_offsets(first_slot, count):
+            self._data_packets += self.transport.need is Need.DATA
             destination, body = self.transport.fill(self._slots_planned + offset)
             slot, sequence = first_slot + offset, self._packets_sent
             packet = Packet(self.address, destination, self._epoch, sequence, slot, header, body)
@@ -97,6 +111,18 @@ class Node:
         self._slots_planned += count
         self._slots_in_frame += count
         return bursts
+
+    def _sending_offsets(self, first_slot: int, count: int) -> Iterator[int]:
+        """One at a time, since each packet that is filled may change the need for the next."""
+        allowed = self._allowed_slots(first_slot, count)
+
+        def wants(offset: int) -> bool:
+            return bool(allowed[Need.NOTHING, offset] or allowed[self.transport.need, offset])
+
+        if self._rationer:
+            is_drawn = self.choose_slots is None
+            return self._rationer.ration(wants, self._slots_planned, count, is_drawn)
+        return filter(wants, allowed[Need.DATA].nonzero()[0].tolist())
 
     def _allowed_slots(self, first_slot: int, count: int) -> NDArray[np.bool_]:
         """A row for each `Need`. A slot that is in one row is in every later one."""

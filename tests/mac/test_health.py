@@ -54,3 +54,12 @@ def test_a_neighbour_is_missed_only_when_its_map_says_that_it_is_overdue(its_map
 def test_figures_of_another_phy_that_are_no_counts_are_ignored():
     report = FrameReport(Decision(0.2), {}, 20, 0, 0)
     assert Health().update(report, {"clips": "many", "packets_heard": 9}) == "ok"
+
+
+@pytest.mark.parametrize("frame", [{}, {"sync_jumps": 1}])
+def test_a_node_that_hears_packets_but_is_never_in_step_says_so(frame):
+    health, totals = Health(), {"sync": "locked" if frame else "searching"}
+    said = conditions(12, health, totals, idle=33, packets_heard=33, **frame)
+    assert said == ["ok"] * 9 + ["out of step"] * 3
+    totals["sync"] = "locked"
+    assert conditions(1, health, totals, idle=33, packets_heard=33) == ["ok"]

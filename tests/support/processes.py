@@ -20,8 +20,8 @@ def sale(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, **options)
 
 
-def sale_json(*arguments):
-    result = sale(*arguments, "--json")
+def sale_json(*arguments, **options):
+    result = sale(*arguments, "--json", **options)
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
 

@@ -20,8 +20,8 @@ BURST_S = burst_time_s(250, SAMP_RATE)
 GUARD_S = SLOT_S - BURST_S
 ROOMY = {"samp_rate": SAMP_RATE, "slot_time_s": SLOT_S, "lead_time_s": LEAD_S, "frame_slots": 60}
 
-# At the lower rate, an amplifier's settling would cost too few samples to matter.
-LINE_RATE = 2e6
+# Every family can do this. At a lower rate, an amplifier's settling would cost too few samples.
+LINE_RATE = 2.5e6
 TESTBED = f"""
 radio = "usrp"
 args = "{USRP_ARGS}"

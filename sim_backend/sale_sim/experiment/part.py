@@ -42,6 +42,8 @@ class NodePart:
         self.lead_slots = script.timing.lead_slots
         self._script, self._write, self._meeting = script, write, meeting
         self._address: int = config["address"]
+        # A real radio tells its MAC by itself.
+        self._allowance = None if script.on == "hosts" else script.allowances.get(self._address)
         self._slot_s = script.timing.slot_time_s
         self._on_wall_clock = script.on != "sim"
         self._sources = FlowSources(script, self._address, config["seed"], config["queue_limit"])
@@ -63,6 +65,8 @@ class NodePart:
 
     def before_slots(self, node: Node, now: float, count: int, figures: Mapping[str, Any]) -> None:
         """`figures` are what the radio says of its sync and its faults."""
+        if self._allowance:
+            node.limit(self._allowance)
         has_jumped = figures.get("sync_jumps", 0) != self._jumps
         if has_jumped and self.now is not None:
             # The slots have new numbers, but the run goes on from where it was.

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sale_mac.allowance import Allowance
 from sale_mac.declaration import REQUIRED, Settings, setting
 from sale_mac.errors import InputError
 from sale_mac.packet import BROADCAST, MAX_ADDRESS
@@ -97,6 +98,8 @@ class Script(Settings):
     nodes: Sequence[int]
     flows: Sequence[Flow]
     timing: Timing
+    allowances: Mapping[int, Allowance] = field(default_factory=dict)
+    """Of the nodes whose radios have a duty cycle."""
     setup: Mapping[str, Any] = field(default_factory=dict)
     """For the record: the topology, the air and the rest of the table [experiment]."""
 
@@ -126,6 +129,7 @@ class Script(Settings):
             "nodes": list(self.nodes),
             "flows": [flow.values() for flow in self.flows],
             "timing": self.timing.values(),
+            "allowances": [[node, *each] for node, each in self.allowances.items()],
             "setup": dict(self.setup),
         }
 
@@ -141,8 +145,19 @@ class Script(Settings):
         flows = [Flow.among(flow) for flow in stored["flows"]]
         if {end for flow in flows for end in (flow.source, flow.destination)} - {*nodes, BROADCAST}:
             raise InputError("a flow names a node that is not in the run")
-        parts = {"variant": {**stored["variant"]}, "timing": Timing.among(stored["timing"])}
+        parts: dict[str, Any] = {
+            "variant": {**stored["variant"]},
+            "timing": Timing.among(stored["timing"]),
+        }
+        parts["allowances"] = dict(map(_read_allowance, stored.get("allowances", ())))
         return cls.among(stored, nodes=nodes, flows=flows, setup={**stored["setup"]}, **parts)
+
+
+def _read_allowance(row: Sequence[Any]) -> tuple[int, Allowance]:
+    node, bursts, slots = row
+    if not all(type(each) is int and 0 <= each < 2**40 for each in row) or not bursts * slots:
+        raise InputError("an allowance is a node's ID, and counts of bursts and of slots")
+    return node, Allowance(bursts, slots)
 
 
 def as_text(value: object) -> str:

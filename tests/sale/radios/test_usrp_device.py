@@ -50,9 +50,21 @@ def test_with_no_gain_a_node_is_quiet_and_names_gains_that_work(air):
     ("flags", "fault", "status", "message"),
     [
         ([], ".unplugged", 1, "no USRP found"),
-        (["--samp-rate", 3e6], None, 2, "try 3030303.03, on every node"),
-        (["--freq", 915], None, 2, "receive frequency must be from 70000000 to 6000000000"),
+        (
+            ["--samp-rate", 3e6],
+            None,
+            2,
+            "2.5e6 suits every family, or else try 3030303.03, on every",
+        ),
+        (["--freq", 915], None, 2, "receive frequency must be from 50000000 to 6020000000"),
         (["--tx-gain", 90], None, 2, "transmit gain must be from 0 to 31.5"),
+        (["--subdev", "C:0"], None, 2, "cannot receive on the subdevice 'C:0' (it stays on 0:0)"),
+        (["--bandwidth", 5e6], None, 2, "receive bandwidth must be from 40000000 to 40000000"),
+        (["--lo-offset", 20e6], None, 2, "need a bandwidth of 41350000 Hz"),
+        ([], ".freq_stuck", 1, "frequency reads 950000000, not the 915000000 that was set"),
+        ([], ".gain_stuck", 1, "receive gain reads 0, not the 25 that was set"),
+        ([], ".lo_unlocked", 1, "oscillator does not lock at 915000000 Hz"),
+        ([], ".usb_memory", 1, "usbfs_memory_mb"),
         (["--tx-antenna", "RX2"], None, 2, "no transmit antenna 'RX2'; try TX/RX"),
     ],
 )
@@ -60,7 +72,7 @@ def test_a_device_that_will_not_do_gets_a_plain_message(air, flags, fault, statu
     if fault:
         (air.folder / f"1{fault}").touch()
     node = air.start_node(1, "usrp", *flags, profile="n2xx")
-    assert (node.finish(), node.output) == (status, [])
+    assert (node.finish(60), node.output) == (status, [])
     assert message in node.errors.partition("Error: ")[2]
     assert "Traceback" not in node.errors
     assert not node.events("tx_opened")

@@ -6,9 +6,12 @@ leakage. Gains act in both directions, and converters clip at full scale.
 
 Beside its settings, a stand-in logs these events, with the value in brackets:
     burst (device time), burst_end (zeros that follow): the edges of the signal that it was given
-    lead_in (seconds of zeros), late (device time), late_tail, underflow, overflow (seconds lost)
+    lead_in (seconds of zeros) and tx_end: the edges of all that it was given
+    late (device time), late_tail, underflow, overflow (seconds lost)
+    sent_on (the true frequency, when it changes), rx_started, frames_warning
     and for a HackRF: tx_on, tx_off, burst_cut, starved
-A file in the folder causes a fault: NAME.unplugged, .no_reference, .no_pulse or .no_gpsdo.
+A file in the folder causes a fault: NAME.unplugged, .deaf, and for a USRP .stream_ends (once),
+.no_reference, .no_pulse, .no_gpsdo, .lo_unlocked, .freq_stuck, .gain_stuck or .usb_memory.
 """
 
 import itertools
@@ -160,6 +163,18 @@ class Radio:
 
     def unplug(self) -> None:
         self.files.with_suffix(".unplugged").touch()
+
+    def spells_on(self) -> list[tuple[float, float]]:
+        """When the transmitter came on and went off, padding included."""
+        if switches := self.events("tx_on", "tx_off"):
+            return [
+                (a.time_s, b.time_s) for a, b in zip(switches[::2], switches[1::2], strict=False)
+            ]
+        events = self.events("lead_in", "tx_end")
+        return [(a.time_s, b.time_s) for a, b in zip(events[::2], events[1::2], strict=False)]
+
+    def cause(self, fault: str) -> None:
+        self.files.with_suffix(f".{fault}").touch()
 
     def jump_clock(self, seconds: float) -> None:
         self.files.with_suffix(".jump").write_text(f"{seconds}\n")

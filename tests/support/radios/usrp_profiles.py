@@ -23,11 +23,16 @@ class UsrpProfile:
     isolation_db: float
     """Between the transmitter and its own receiver."""
     receive_frames: int
-    """Of 2,040 samples, unless the device argument `num_recv_frames` says otherwise."""
+    """Of 2,040 samples, unless on USB the device argument `num_recv_frames` says otherwise."""
     send_frames: int = 0
     """Those of a USB driver, unless `num_send_frames` says otherwise. Ethernet queues none."""
     device_frames: int
     """What the device itself holds of what is to be sent, in frames of the same size."""
+    bandwidth_min: float
+    bandwidth_max: float
+    """Of the analogue filters, which start at their widest."""
+    starts_afresh: bool = False
+    """As an N3xx: it pairs its references, and a new one or a new bandwidth undoes its tuning."""
     bus_delay_s: float = 250e-6
     """Each way between the driver and the device, for samples and for questions alike."""
     reports_each_late_packet: bool = False
@@ -53,6 +58,8 @@ PROFILES = {
         receive_frames=16,
         send_frames=16,
         device_frames=18,
+        bandwidth_min=2e5,
+        bandwidth_max=56e6,
         working_gains_db=(75, 40),
     ),
     # With an SBX.
@@ -67,6 +74,8 @@ PROFILES = {
         isolation_db=50,
         receive_frames=256,
         device_frames=216,
+        bandwidth_min=40e6,
+        bandwidth_max=40e6,
         working_gains_db=(7, 25),
     ),
     # With a UBX. No figure is known for its settling, so this is more than the modem survives.
@@ -81,8 +90,29 @@ PROFILES = {
         isolation_db=50,
         receive_frames=256,
         device_frames=108,
+        bandwidth_min=160e6,
+        bandwidth_max=160e6,
         reports_each_late_packet=True,
         throws_without_lock=True,
         working_gains_db=(7, 25),
+    ),
+    # An N310. Its up-converter is an X3xx's.
+    "n3xx": UsrpProfile(
+        master_clock=125e6,
+        lost_samples=32,
+        settling_s=10e-6,
+        tx_gain_max_db=65,
+        rx_gain_max_db=75,
+        full_power_dbm=18,
+        full_scale_dbm=0,
+        isolation_db=50,
+        receive_frames=256,
+        device_frames=54,
+        bandwidth_min=20e6,
+        bandwidth_max=100e6,
+        starts_afresh=True,
+        reports_each_late_packet=True,
+        throws_without_lock=True,
+        working_gains_db=(42, 40),
     ),
 }

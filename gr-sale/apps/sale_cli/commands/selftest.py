@@ -26,7 +26,7 @@ _OTHER_HELP = {
 _SETTINGS = {
     name: replace(setting, help=_OTHER_HELP.get(name, setting.help))
     for name, setting in RADIO_SETTINGS.items()
-    if name not in ("phy", "receive_only")
+    if name not in ("phy", "receive_only", "duty_cycle", "duty_window_s")
 }
 
 

@@ -135,6 +135,11 @@ class _VariantPlanner:
             setup={name: value for name, value in own.items() if name != "command"},
             flows=_loaded(self._file.flows, settings.load, nodes),
             timing=max(timings, key=lambda timing: (timing.lead_slots, timing.tick_slots)),
+            allowances={
+                node: each.plan.allowance
+                for node, (_, each) in by_node.items()
+                if each.plan.allowance
+            },
         )
         air = RunSettings(
             **{name: own[name] for name in AIR_SETTINGS if name in own and self._flags is None},

@@ -17,6 +17,7 @@ from sale_cli.output.progress import progress_bar
 from sale_mac.errors import InputError, SaleError
 from sale_mac.settings import SeededSettings
 from sale_sim.engine.run import make_world
+from sale_sim.experiment.script import Script
 from sale_sim.experiment.simulation import SimulatedRun, try_to_simulate
 from sale_sim.sweep.workers import Workers
 from sale_sim.user_policies import load_policy
@@ -46,11 +47,15 @@ def note_idle_variants(runs: Sequence[PlannedRun]) -> None:
     for run in (each for each in runs if each.script.repeat == 1 and each.script.on != "hosts"):
         nodes = (NodeSettings.from_options(each) for each in run.first_options.values())
         macs = [(node.mac, node.seed, run.script.on == "local" and node.radio) for node in nodes]
-        effect = repr((macs, run.script.timing, run.script.flows, run.script.setup, run.air))
+        effect = repr((macs, run.air, *_what_is_imitated(run.script)))
         if (twin := labels.setdefault(effect, run.script.label)) != run.script.label:
             text = f"With --on {run.script.on}, {run.script.label} is the same as {twin}"
             click.echo(printable(text), err=True)
             return
+
+
+def _what_is_imitated(script: Script) -> tuple[object, ...]:
+    return script.timing, script.allowances, script.flows, script.setup
 
 
 def run_simulated(runs: Sequence[PlannedRun], folder: RunFolder, workers: Workers) -> None:

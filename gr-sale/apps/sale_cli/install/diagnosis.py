@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gnuradio.sale.node.scheduling import HIGHEST_PRIORITY
+from gnuradio.sale.radios.hindrances import hackrf_hindrances, usrp_hindrances
 
+from sale_cli.install.home import provide_home
 from sale_cli.install.location import MARKER_BLOCK, blocks_folder
 from sale_mac.errors import SaleError
 
@@ -48,11 +50,12 @@ class _Attempt(NamedTuple):
 
 
 def diagnose() -> list[Finding]:
+    provide_home()
     runtime = check_runtime()
     findings = [runtime, _check_libraries()]
     if runtime.status == "ok":
         findings += [_check_numba(), _check_block_definitions(), _check_companion_python()]
-        findings += [_check_priority()] if sys.platform == "linux" else []
+        findings += [_check_priority(), *_check_radio_host()] if sys.platform == "linux" else []
     return findings
 
 
@@ -61,6 +64,7 @@ def require_gnuradio() -> None:
 
     Call this before importing a block.
     """
+    provide_home()
     try:
         # Under the wrong numpy, the import prints pages of its own before it fails.
         with contextlib.redirect_stderr(io.StringIO()):
@@ -140,6 +144,13 @@ def _check_priority() -> Finding:
         f"/etc/security/limits.d/gr-sale.conf, and log in again. A systemd unit needs "
         f"LimitRTPRIO={HIGHEST_PRIORITY}, and Docker --cap-add=sys_nice",
     )
+
+
+def _check_radio_host() -> list[Finding]:
+    """Only warnings, since a host may have no radio, or not that kind."""
+    hindrances = [*usrp_hindrances(), *hackrf_hindrances()]
+    findings = [Finding("warning", each.subject, each.problem, each.fix) for each in hindrances]
+    return findings or [Finding("ok", "Radios", "nothing on this host is known to hinder one")]
 
 
 def _user_name() -> str:

@@ -19,7 +19,7 @@ from sale_sim.user_policies import load_policy
 _USUAL_FRAMES_TO_CONVERGE = 40
 _REMINDER_S = 10
 _LEAST_INTERVAL_S = 1
-_FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows")
+_FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows", "stream_restarts")
 
 
 def describe_slots(settings: NodeSettings, device: Device) -> str:

@@ -99,6 +99,12 @@ public:
         foreign_.add(start, tuning, front.gain, out, count);
     }
 
+    // A carrier that gets through the analogue filter, of which `passed` has the width, may fill the
+    // converter. Once decimated, that shows only as noise.
+    void overload(double start, Tuning passed, Front front, Sample* out, long count) {
+        if (front.gain * foreign_.strongest_carrier(start, passed) > 1) noise_.add(OVERLOAD_NOISE, out, count);
+    }
+
     // Add what leaks from this radio's own transmitter. While that has the antenna, a receiver that
     // shares it is switched to a quieter port.
     void hear_self(double start, Tuning tuning, Front front, float leakage, bool shares_antenna, Sample* out,
@@ -119,6 +125,7 @@ private:
     static constexpr size_t PIECES = 1 << 14;
     static constexpr int TAPS = 8, PHASES = 256, LONGEST_RUN = 256;
     static constexpr float ANTENNA_NOISE_DBM = -98, IDLE_PORT_NOISE_DBM = -106, SWITCH_LEAKAGE = 0.03;
+    static constexpr float OVERLOAD_NOISE = 0.05;
 
     struct Piece {
         double start, end;

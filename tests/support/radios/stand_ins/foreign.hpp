@@ -21,12 +21,22 @@ public:
         }
     }
 
+    float strongest_carrier(double time, Tuning band) const {
+        float strongest = 0;
+        for (const auto& signal : signals_)
+            if (signal.since <= time && time < signal.until && std::abs(signal.freq - band.freq) < band.rate / 2)
+                strongest = std::max(strongest, signal.level);
+        return strongest;
+    }
+
 private:
     using Renderer = std::function<void(double start, Tuning tuning, float gain, Sample* out, long count)>;
 
     struct Signal {
         double since, until;
         Renderer add;
+        float level = 0;  // These two are a carrier's.
+        double freq = 0;
     };
 
     void read_new_signals() {
@@ -40,7 +50,8 @@ private:
                 for (auto& signal : signals_) signal.until = std::min(signal.until, since);
             } else if (kind == "carrier") {
                 const float level = amplitude(next());
-                signals_.push_back({since, INFINITY, carrier(level, next())});
+                const double freq = next();
+                signals_.push_back({since, INFINITY, carrier(level, freq), level, freq});
             } else if (kind == "pulses") {
                 const float level = amplitude(next());
                 const double width = next();

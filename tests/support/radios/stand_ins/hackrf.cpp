@@ -113,7 +113,7 @@ private:
                 bytes_[2 * i] = int(std::clamp(sample.real(), -127.f, 127.f) + 128.5f) - 128;
                 bytes_[2 * i + 1] = int(std::clamp(sample.imag(), -127.f, 127.f) + 128.5f) - 128;
             }
-            callback_(&transfer_);
+            if (!has_fault(".deaf")) callback_(&transfer_);
         }
     }
 

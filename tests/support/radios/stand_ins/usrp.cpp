@@ -20,13 +20,20 @@ using Lock = std::unique_lock<std::mutex>;
 constexpr size_t PACKET_SAMPLES = 2040, ETHERNET_PACKET_SAMPLES = 364;
 constexpr size_t MOST_REPORTS = 1000;  // UHD's queue of them
 constexpr float CONVERTER_NOISE = 1e-4;
+constexpr double FRESH_FREQ = 2.5e9;
 constexpr long long GPS_EPOCH_S = 1'700'000'000;
+
+bool is_on_usb() { return number("SEND_FRAMES"); }
 
 class Usrp : public SoapySDR::Device {
 public:
     explicit Usrp(const Kwargs& args) {
-        if (args.count("num_recv_frames")) receive_frames_ = std::stod(args.at("num_recv_frames"));
-        if (args.count("num_send_frames") && send_frames_) send_frames_ = std::stod(args.at("num_send_frames"));
+        if (has_fault(".usb_memory")) throw std::runtime_error("usb rx6 submit failed: LIBUSB_ERROR_NO_MEM");
+        for (auto [key, frames] : {std::pair{"num_recv_frames", &receive_frames_}, {"num_send_frames", &send_frames_}}) {
+            if (!args.count(key)) continue;
+            if (is_on_usb()) *frames = std::stod(args.at(key));
+            else air_.record("frames_warning");  // On Ethernet the socket's buffer counts.
+        }
         air_.record("receive_frames", host_time(), receive_frames_);
         air_.record("send_frames", host_time(), send_frames_);
     }
@@ -39,13 +46,39 @@ public:
     void setSampleRate(int, size_t, double rate) override {
         rate = std::clamp(rate, 2e5, 25e6);
         rate_ = master_clock_ ? master_clock_ / std::round(master_clock_ / rate) : rate;
+        droops_ = master_clock_ && std::lround(master_clock_ / rate_) % 2;
     }
 
-    Names listFrequencies(int, size_t) const override { return {"RF"}; }
-    RangeList getFrequencyRange(int, size_t, const std::string&) const override { return {Range(7e7, 6e9)}; }
-    double getFrequency(int direction, size_t, const std::string&) const override { return freq_[direction]; }
-    void setFrequency(int direction, size_t, const std::string&, double freq, const Kwargs&) override {
-        freq_[direction] = freq;
+    RangeList getBandwidthRange(int, size_t) const override {
+        return {Range(number("BANDWIDTH_MIN"), number("BANDWIDTH_MAX"))};
+    }
+    double getBandwidth(int direction, size_t) const override { return bandwidth_[direction]; }
+    void setBandwidth(int direction, size_t, double bandwidth) override {
+        bandwidth_[direction] = std::clamp(bandwidth, number("BANDWIDTH_MIN"), number("BANDWIDTH_MAX"));
+        air_.record("bandwidth", host_time(), bandwidth_[direction]);
+        if (starts_afresh_) forget_tuning();
+    }
+
+    Names listSensors(int, size_t) const override { return {"lo_locked"}; }
+    SoapySDR::ArgInfo getSensorInfo(int, size_t, const std::string& name) const override { return getSensorInfo(name); }
+    std::string readSensor(int, size_t, const std::string&) const override {
+        return has_fault(".lo_unlocked") ? "false" : "true";
+    }
+
+    // The oscillator, and the digital shift that makes up for its offset.
+    Names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
+    RangeList getFrequencyRange(int, size_t, const std::string& name) const override {
+        return {name == "RF" ? Range(7e7, 6e9) : Range(-getMasterClockRate() / 2, getMasterClockRate() / 2)};
+    }
+    double getFrequency(int direction, size_t, const std::string& name) const override {
+        return name == "RF" ? freq_[direction] : shift_[direction];
+    }
+    void setFrequency(int direction, size_t, const std::string& name, double freq, const Kwargs&) override {
+        if (name == "BB") {
+            shift_[direction] = std::clamp(freq, -getMasterClockRate() / 2, getMasterClockRate() / 2);
+        } else if (!has_fault(".freq_stuck")) {
+            air_.record("lo", host_time(), true_freq_[direction] = freq_[direction] = freq);
+        }
     }
 
     Names listGains(int, size_t) const override { return {"PGA"}; }
@@ -55,7 +88,8 @@ public:
     }
     double getGain(int direction, size_t, const std::string&) const override { return gain_[direction]; }
     void setGain(int direction, size_t, const std::string&, double gain) override {
-        air_.record(direction == SOAPY_SDR_TX ? "tx_gain" : "rx_gain", host_time(), gain_[direction] = gain);
+        air_.record(direction == SOAPY_SDR_TX ? "tx_gain" : "rx_gain", host_time(), gain);
+        if (!has_fault(".gain_stuck")) true_gain_[direction] = gain_[direction] = gain;
     }
 
     Names listAntennas(int direction, size_t) const override {
@@ -67,20 +101,22 @@ public:
     // Clocks. A pulse comes at each whole second of the host's clock.
 
     Names listClockSources() const override { return {"internal", "external", "gpsdo"}; }
-    Names listTimeSources() const override { return listClockSources(); }
+    Names listTimeSources() const override {
+        return starts_afresh_ ? Names{"internal", "external", "gpsdo", "sfp0"} : listClockSources();
+    }
+    std::string getTimeSource() const override { return time_source_; }
     std::string getClockSource() const override { return clock_source_; }
     void setClockSource(const std::string& source) override {
         // A real X3xx takes 30 s to give up.
         if (source != "internal" && number("THROWS_WITHOUT_LOCK") &&
             has_fault(source == "gpsdo" ? ".no_gpsdo" : ".no_reference"))
             throw std::runtime_error("Reference Clock PLL failed to lock to " + source + " source.");
-        clock_source_ = source;
-        locked_at_ = host_time() + number("LOCK_DELAY_S");
-        speed_ = source == "internal" ? air_.crystal : 1;
+        change_sources(source, can_pair(source, time_source_) ? time_source_ : source);
     }
     void setTimeSource(const std::string& source) override {
         if (source == "external" && clock_source_ == source && number("ONE_REFERENCE_INPUT"))
-            throw std::invalid_argument("external reference cannot be both a clock source and a time source");
+            throw std::invalid_argument("external reference cannot be both a time source and a clock source");
+        change_sources(can_pair(clock_source_, source) ? clock_source_ : source == "sfp0" ? "internal" : source, source);
     }
 
     Names listSensors() const override {
@@ -123,8 +159,11 @@ public:
     int readStream(Stream*, void* const* buffers, size_t wanted, int& flags, long long& time_ns,
                    long timeout_us) override {
         const bool glancing = glances_.is_due();
-        if (glancing) plugged_in_ = plugged_in();
+        if (glancing) plugged_in_ = plugged_in() && !has_fault(".deaf");
+        // As after an overflow whose restart came too late.
+        if (glancing && unlink(own_file(".stream_ends").c_str()) == 0) receiving_ = false;
         if (!receiving_ || !plugged_in_) {
+            if (Lock lock(mutex_); true) record_finished_bursts();
             sleep_for(timeout_us * 1e-6);
             return SOAPY_SDR_TIMEOUT;
         }
@@ -191,9 +230,11 @@ private:
     };
 
     void convert(double start, Tuning tuning, Sample* out, long count) {
-        const Front front{amplitude(gain_[SOAPY_SDR_RX] - full_scale_dbm_), CONVERTER_NOISE};
+        const Front front{amplitude(true_gain_[SOAPY_SDR_RX] - full_scale_dbm_), CONVERTER_NOISE};
         air_.hear(start, tuning, front, out, count);
         air_.hear_self(start, tuning, front, leakage_, antenna_[SOAPY_SDR_RX] == "TX/RX", out, count);
+        if (droops_) droop(out, count, heard_before_);
+        air_.overload(start, {bandwidth_[SOAPY_SDR_RX], true_freq_[SOAPY_SDR_RX]}, front, out, count);
         auto* parts = reinterpret_cast<float*>(out);
         for (long i = 0; i < 2 * count; i++) parts[i] = std::min(std::max(parts[i], -1.f), 1.f);
     }
@@ -245,7 +286,11 @@ private:
         if (first < last) burst.lead_in = std::min(burst.lead_in, (written_ + first) / tuning.rate);
         burst.tail_samples = first < last ? count - last : burst.tail_samples + count;
 
-        air_.send(busy_until_, tuning, tx_level(), samples, count);
+        std::vector<Sample> drooped(samples, samples + (droops_ ? count : 0));
+        Sample silence[2];
+        droop(drooped.data(), drooped.size(), silence);
+        air_.send(busy_until_, tuning, tx_level(), droops_ ? drooped.data() : samples, count);
+        if (std::exchange(sent_freq_, tuning.freq) != tuning.freq) air_.record("sent_on", busy_until_, tuning.freq);
         air_.blank(count, std::clamp(std::lround(settling_s_ * rate_) - written_, 0L, count));
         busy_until_ += count / tuning.rate;
         if (in_burst_) return;
@@ -268,9 +313,40 @@ private:
         }
     }
 
-    float tx_level() const { return amplitude(full_power_dbm_ - tx_gain_max_db_ + gain_[SOAPY_SDR_TX]); }
+    float tx_level() const { return amplitude(full_power_dbm_ - tx_gain_max_db_ + true_gain_[SOAPY_SDR_TX]); }
 
-    Tuning tuned(int direction) const { return {rate_ * speed_, freq_[direction] * speed_}; }
+    Tuning tuned(int direction) const {
+        const double shift = direction == SOAPY_SDR_TX ? shift_[direction] : -shift_[direction];
+        return {rate_ * speed_, (true_freq_[direction] + shift) * speed_};
+    }
+
+    // As an N3xx does when it initialises its transceivers again. The driver goes on giving the old values.
+    void forget_tuning() {
+        std::fill_n(true_freq_, 2, FRESH_FREQ);
+        std::fill_n(true_gain_, 2, 0);
+    }
+
+    void change_sources(const std::string& clock, const std::string& time) {
+        if (starts_afresh_ && (clock != clock_source_ || time != time_source_)) forget_tuning();
+        if (clock != clock_source_) locked_at_ = host_time() + number("LOCK_DELAY_S");
+        clock_source_ = clock;
+        time_source_ = time;
+        speed_ = clock == "internal" && time != "sfp0" ? air_.crystal : 1;
+    }
+
+    // An N3xx takes only these pairs, and changes the other source to suit.
+    bool can_pair(const std::string& clock, const std::string& time) const {
+        return !starts_afresh_ || clock == time || (clock == "external" && time == "internal") ||
+               (clock == "internal" && time == "sfp0");
+    }
+
+    // With an odd divisor only the CIC filter is in use. Three taps come close to its four stages.
+    static void droop(Sample* samples, long count, Sample (&before)[2]) {
+        for (long i = 0; i < count; i++) {
+            const Sample now = std::exchange(samples[i], (before[0] + 4.f * before[1] + samples[i]) / 6.f);
+            before[0] = std::exchange(before[1], now);
+        }
+    }
 
     const Epoch& epoch() const {
         if (next_epoch_.host_s <= host_time()) epoch_ = std::exchange(next_epoch_, {INFINITY, 0});
@@ -326,6 +402,7 @@ private:
             air_.hold_record("lead_in", burst.start, burst.lead_in);
             air_.hold_record("burst", burst.start + burst.lead_in, burst.time_ns * 1e-9 + burst.lead_in * speed_);
             air_.hold_record("burst_end", signal_end, burst.tail_samples);
+            air_.hold_record("tx_end", burst.end, 0);
             hold_report(0, burst.end);
         }
         if (!reports_.empty()) reported_.notify_one();
@@ -338,6 +415,7 @@ private:
         receiving_since_ = host_time();
         received_ = 0;
         receiving_ = on;
+        if (on) air_.record("rx_started");
         return 0;
     }
 
@@ -368,7 +446,12 @@ private:
     double send_frames_ = number("SEND_FRAMES");
     double receive_frames_ = number("RECEIVE_FRAMES"), locked_at_ = 0;
     double rate_ = 1e6, speed_ = air_.crystal, freq_[2] = {1e9, 1e9}, gain_[2] = {0, 0};
-    std::string clock_source_ = "internal";
+    double true_freq_[2] = {1e9, 1e9}, true_gain_[2] = {0, 0}, shift_[2] = {0, 0}, sent_freq_ = -1;
+    double bandwidth_[2] = {number("BANDWIDTH_MAX"), number("BANDWIDTH_MAX")};
+    const bool starts_afresh_ = number("STARTS_AFRESH");
+    bool droops_ = false;
+    Sample heard_before_[2];
+    std::string clock_source_ = "internal", time_source_ = "internal";
     std::string antenna_[2] = {"TX/RX", "RX2"};
     mutable std::mutex mutex_;
     mutable Epoch epoch_{host_time(), 0}, next_epoch_{INFINITY, 0};
@@ -383,7 +466,8 @@ private:
 };
 
 SoapySDR::KwargsList find(const Kwargs&) {
-    return plugged_in() ? SoapySDR::KwargsList{{{"serial", "1"}}} : SoapySDR::KwargsList{};
+    if (!plugged_in()) return {};
+    return {is_on_usb() ? Kwargs{{"serial", "1"}} : Kwargs{{"serial", "1"}, {"mgmt_addr", "127.0.0.1"}}};
 }
 
 SoapySDR::Device* make(const Kwargs& args) { return new Usrp(args); }

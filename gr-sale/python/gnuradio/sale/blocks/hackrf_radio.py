@@ -7,7 +7,9 @@ import numpy as np
 
 from gnuradio import gr
 from gnuradio.sale.messages import MalformedMessage, Pmt
+from gnuradio.sale.phy.slot_fit import burst_time_s
 from gnuradio.sale.radios import ports
+from gnuradio.sale.radios.duty_cycle import AirTime, DutySettings
 from gnuradio.sale.radios.gain_advice import advise_hackrf
 from gnuradio.sale.radios.hackrf.device import Encoded, HackrfDevice, check_frequency
 from gnuradio.sale.radios.hackrf.settings import Hackrf, HackrfGains
@@ -42,6 +44,8 @@ class hackrf_radio(HierBlock):
         tx_amp: bool = False,
         rx_amp: bool = False,
         receive_only: bool = False,
+        duty_cycle: float | None = None,
+        duty_window_s: float | None = None,
     ) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("hackrf_radio", gr.io_signature(0, 0, 0), samples)
@@ -54,7 +58,10 @@ class hackrf_radio(HierBlock):
             tx_amp=tx_amp,
             rx_amp=rx_amp,
         )
-        device = HackrfDevice(args or "", freq, timing, gains)
+        duty = DutySettings(duty_cycle=duty_cycle, duty_window_s=duty_window_s)
+        usual_burst_s = burst_time_s(Hackrf.mac_defaults["packet_bytes"], samp_rate)
+        air_time = AirTime(duty, usual_burst_s, timing.overhead_s)
+        device = HackrfDevice(args or "", freq, timing, gains, air_time)
         if not (receive_only or tx_gain_db or tx_amp):
             advise_hackrf()
         self._timing, self._wanted = timing, device.wanted

@@ -14,7 +14,7 @@ from sale_mac.declaration import like, setting
 from sale_mac.errors import InputError
 from sale_mac.settings import MacSettings, StationSettings
 
-_TIMES = ("slot_time_s", "lead_time_s", "min_lead_s", "max_lead_s", "idle_pause_s")
+_TIMES = ("slot_time_s", "lead_time_s", "min_lead_s", "max_lead_s", "idle_pause_s", "duty_window_s")
 _LISTENER = {"policy": "fixed", "start_map": 0.0}
 
 

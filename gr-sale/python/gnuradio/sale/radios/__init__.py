@@ -3,6 +3,8 @@
 radio        `Radio`, `Device`, `SlotPlan`: what each must say of itself
 ports        the messages that the blocks of all devices share
 gain_advice  where to start
+duty_cycle   `AirTime`: a hard limit on a transmitter's time
+hindrances   what on the host keeps a radio from being found
 """
 
 from gnuradio.sale.radios.hackrf.settings import Hackrf

@@ -31,3 +31,10 @@ def make_status(device_ns: int, host_ns: int, figures: Mapping[str, int]) -> Pmt
     """The device's clock at an instant of the host's monotonic clock, and the radio's figures."""
     fields = {"host_time_ns": host_ns} | dict.fromkeys(_COUNTERS, 0) | dict(figures)
     return pmt.dict_add(messages.to_pmt(fields), _NOW, air.make_time(device_ns))
+
+
+def no_samples(radio: str, restarts: int) -> str:
+    return (
+        f"the {radio} sends no samples, though its stream was restarted {restarts} times; check "
+        "its cable and power, and try a lower sample rate"
+    )

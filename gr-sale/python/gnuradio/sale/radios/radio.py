@@ -7,9 +7,12 @@ from typing import Any, ClassVar
 
 from gnuradio.sale.phy.settings import AirSettings, TimingSettings
 from gnuradio.sale.phy.slot_fit import burst_time_s, fit_guard_s
+from gnuradio.sale.radios.duty_cycle import WINDOWS_S, DutySettings, usual_window_s
 
+from sale_mac.allowance import Allowance
 from sale_mac.declaration import like, setting
 from sale_mac.errors import InputError
+from sale_mac.policies.interface import MIN_MAP
 from sale_mac.settings import MacSettings
 
 
@@ -24,6 +27,9 @@ class SlotPlan:
     idle_pause_s: float = 0.0
     radio_options: Mapping[str, Any] = field(default_factory=dict)
     """Arguments of the radio's block, beyond the node's settings of the same names."""
+    duty_window_s: float | None = None
+    allowance: Allowance | None = None
+    """What a duty cycle leaves the node."""
     fits_one_core: bool = False
     """The node's Python blocks have so little to do that they can take turns on one core."""
 
@@ -79,7 +85,7 @@ class Radio(AirSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Device(Radio):
+class Device(DutySettings, Radio):
     """A radio that is real: it has a frequency, and its clock waits for nobody."""
 
     freq: float | None = setting(
@@ -100,6 +106,36 @@ class Device(Radio):
         super().__post_init__()
         if self.freq is None:
             raise InputError("--freq is needed: give a frequency in Hz that you may lawfully use")
+
+    def advice(self, mac: MacSettings, plan: SlotPlan) -> list[str]:
+        if plan.allowance is None:
+            return []
+        return [
+            f"It transmits for at most {100 * (self.duty_cycle or 1):g}% of any "
+            f"{plan.duty_window_s:g} s, which is {plan.allowance.bursts} bursts, so its MAP is at "
+            f"most {plan.allowance.most_map:.3g}."
+        ]
+
+    def plan_duty(self, on_s: float, slot_s: float) -> dict[str, Any]:
+        """The fields of a `SlotPlan` for the duty cycle, if a burst keeps it on for `on_s`."""
+        if self.duty_window_s and not self.duty_cycle:
+            raise InputError("--duty-window needs a --duty-cycle")
+        if (share := self.duty_cycle or 1) == 1 or self.receive_only:
+            return {}
+        window_s = self.duty_window_s or usual_window_s(share, on_s)
+
+        def allowance(share: float, window_s: float) -> Allowance:
+            return Allowance.within(share * window_s, window_s, on_s, slot_s)
+
+        if allowance(share, window_s).most_map < MIN_MAP:
+            longer_s = (s for s in WINDOWS_S if allowance(share, s).most_map >= MIN_MAP)
+            enough = 2 * max(MIN_MAP * on_s / slot_s, on_s / WINDOWS_S[-1])
+            cure = next((f"--duty-window {s}" for s in longer_s), f"--duty-cycle {enough:.2g}")
+            raise InputError(
+                f"a duty cycle of {share:g} over {window_s:g} s allows too few bursts of "
+                f"{on_s:.3g} s for the neighbours to find this node; try {cure}"
+            )
+        return {"duty_window_s": window_s, "allowance": allowance(share, window_s)}
 
     def lead_s(self, usual_s: float, min_lead_s: float) -> float:
         """The lead time given, if the device can keep it, or else the usual one."""

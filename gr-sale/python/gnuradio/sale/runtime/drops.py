@@ -26,6 +26,8 @@ REMEDIES = {
     "missed_slots": _BUSY_HOST,
     "late_bursts": _BUSY_HOST,
     "underflows": _BUSY_HOST,
+    "withheld_bursts": "They would have passed the duty cycle. Send less, or give it more room",
+    "stream_restarts": "The radio's samples stopped; check its cable, and lower the sample rate",
     "overflows": "Lower the sample rate, or give the node more CPU time",
 }
 """For each counter of payloads, packets, slots or samples that were lost."""

@@ -13,6 +13,7 @@ from gnuradio.sale.runtime.drops import DropWatch
 from gnuradio.sale.runtime.identity import Identity
 from gnuradio.sale.runtime.parameters import setter
 
+from sale_mac.allowance import Allowance
 from sale_mac.header import quantise
 from sale_mac.health import HEALTHY, Condition, Health
 from sale_mac.node import Node
@@ -188,6 +189,8 @@ class MacBlock(BatchingBlock):
         self._watch_tick_length(tick.count)
         self._next_slot = tick.first_slot + tick.count
         self._figures = tick.figures or self._figures
+        if tick.figures and "duty_bursts" in tick.figures:
+            self._node.limit(_read_allowance(tick.figures))
         self._node.in_step = self._figures.get("sync") != "searching"
         self._node.sense(tick.listened, tick.idle)
         if self._node.frame_is_over:
@@ -237,3 +240,8 @@ class MacBlock(BatchingBlock):
             self._reported_duplicate = statistics["duplicate_id"]
             self.warn(f"two nodes are using the ID {self._reported_duplicate}")
         self.publish("stats", messages.make_dict(statistics))
+
+
+def _read_allowance(figures: Mapping[str, Any]) -> Allowance:
+    names = "duty_bursts", "duty_slots"
+    return Allowance(*(messages.number(name, figures.get(name), int, 1, 2**40) for name in names))

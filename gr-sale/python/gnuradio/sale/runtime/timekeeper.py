@@ -10,9 +10,11 @@ from gnuradio.sale.phy.kernels.interface import load
 from gnuradio.sale.phy.settings import TimingSettings
 from gnuradio.sale.phy.timed_receiver import SensingReport
 
-from sale_mac.errors import SaleError
+from sale_mac.allowance import Allowance
+from sale_mac.errors import InputError, SaleError
 from sale_mac.gate import Gate
 from sale_mac.packet import PacketCodec, has_body
+from sale_mac.policies.interface import MIN_MAP
 from sale_mac.sync import NS_PER_S, IdleCounter, Lead, Planner, Timeline, Tracker
 from sale_mac.sync.idle import Span, Tally, tally_slots
 from sale_sim.formats.keys import read_key
@@ -27,6 +29,7 @@ _MOST_OBSERVED = 8
 _LONGEST_WAIT_S = 0.002
 # Longer than the gaps in a ping, or in most typing.
 _IDLE_AFTER_S = 10
+_DUTY_TIMES = "limit", "window", "overhead"
 
 
 class Sending(NamedTuple):
@@ -87,6 +90,8 @@ class Timekeeper:
             lead_ns = min(self._lead.ns, self._lead_at_status_ns)
             self._lead.note_need(lead_ns - spare_ns + self._min_lead_ns // 2)
         self._lead_at_status_ns = self._lead.ns
+        if "duty_limit_ns" in status:
+            self._allow(*(status.pop(f"duty_{each}_ns", 0) for each in _DUTY_TIMES))
         self._radio_counters |= {key: value for key, value in status.items() if type(value) is int}
         return "now" in status
 
@@ -144,6 +149,20 @@ class Timekeeper:
         """The metadata with which to end the answer to a lock step's cue, if one is open."""
         was_open, self._cue_is_open = self._cue_is_open, False
         return {air.END_OF_CUE: self._planner.planned_slots} if was_open else None
+
+    def _allow(self, *times_ns: Any) -> None:
+        """Turn a radio's duty cycle into bursts and slots, for the next tick to tell the MAC."""
+        limit_ns, window_ns, overhead_ns = (
+            messages.number("a duty cycle's time", ns, int, 0, air.MAX_TIME_NS) for ns in times_ns
+        )
+        slot_ns = self._timeline.slot_ns
+        on_ns = slot_ns - self._timeline.guard_ns + overhead_ns
+        allowance = Allowance.within(limit_ns, window_ns, on_ns, slot_ns)
+        if allowance.most_map < MIN_MAP:
+            raise InputError("the radio's duty cycle allows too few bursts for a node to be found")
+        if "duty_bursts" not in self._radio_counters:
+            self._was_locked = None
+        self._radio_counters |= {"duty_bursts": allowance.bursts, "duty_slots": allowance.slots}
 
     def _watch_for_payloads(self, packets: Sequence[bytes]) -> None:
         """Headers alone are in no hurry, and fewer batches take less CPU time."""

@@ -8,6 +8,7 @@ from gnuradio.sale.node.flowgraph import make_block
 from gnuradio.sale.radios.gain_advice import GainRange
 from gnuradio.sale.radios.usrp import device
 from gnuradio.sale.radios.usrp.settings import Usrp
+from gnuradio.sale.radios.usrp.tuning import Tuner, gain_range, set_up
 from gnuradio.sale.selftest import judge_bursts, judge_reception, search, usrp_probe
 from gnuradio.sale.selftest.bench import Bench
 from gnuradio.sale.selftest.readings import BurstTrial, Listening, RadioSetup
@@ -17,6 +18,7 @@ from gnuradio.sale.selftest.request import LISTEN_S, NOT_ASKED, Request
 from sale_mac.errors import check_range
 
 _GLANCE_S = 0.25
+_AS_IT_IS = {"clock": "internal", "clock_source": None, "time_source": None}
 
 _log = logging.getLogger("gnuradio.sale")
 
@@ -40,22 +42,17 @@ def check_usrp(settings: Usrp, request: Request, report: Report) -> None:
 def _open(settings: Usrp, request: Request, report: Report) -> usrp_radio:
     """Check the references first, so that the rest can go on without one that is missing."""
     # While this is open, UHD need not find and start the device again for the radio block.
-    probe = device.open_source(settings.args or "")
+    probe = device.open_source(device.complete_args(settings.args or ""))
+    # Bad input must not have to wait for a lock. The radio block tunes again afterwards.
+    tuner = Tuner(probe, "receive", settings, settings.rx_gain_db, settings.rx_antenna)
+    with device.answering():
+        set_up([tuner], settings.freq or 0, settings.samp_rate)
     report.checks["device"] = usrp_probe.describe(probe)
-    # Bad input must not have to wait for a lock.
-    device.tune(
-        probe,
-        "receive",
-        settings.freq or 0,
-        settings.samp_rate,
-        settings.rx_gain_db,
-        settings.rx_antenna,
-    )
-    report.checks["references"] = usrp_probe.check_references(probe, settings.sync)
+    report.checks["references"] = usrp_probe.check_references(probe, settings)
     _log.addFilter(_is_not_gain_advice)
     try:
         # The bench adds each lead-in itself, so as to try one after another.
-        return make_block(usrp_radio, request.node, lead_in_s=0, clock="internal")
+        return make_block(usrp_radio, request.node, lead_in_s=0, **_AS_IT_IS)
     finally:
         _log.removeFilter(_is_not_gain_advice)
 
@@ -68,7 +65,7 @@ def _is_not_gain_advice(record: logging.LogRecord) -> bool:
 def _tx_gains(radio: usrp_radio, settings: Usrp, request: Request) -> GainRange:
     if (given_db := settings.tx_gain_db) is not None:
         return GainRange(given_db, given_db)
-    gains = device.gain_range(radio.sink)
+    gains = gain_range(radio.sink)
     if request.max_tx_gain_db is None:
         return gains
     check_range("the highest transmit gain to try", request.max_tx_gain_db, *gains)
@@ -82,7 +79,7 @@ def _check_reception(radio: usrp_radio, bench: Bench, settings: Usrp, report: Re
 
     first = usrp_probe.read_clock(radio.source)
     if (gain_db := settings.rx_gain_db) is None:
-        gains = device.gain_range(radio.source)
+        gains = gain_range(radio.source)
         gain_db = search.find_rx_gain(listen_at, radio.source.get_gain(), gains)
         report.found["rx_gain_db"] = gain_db
     before = bench.faults
@@ -109,7 +106,7 @@ def _check_bursts(
         return bench.send(setting, count)
 
     if settings.rx_gain_db is None:
-        rx = GainRange(device.gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
+        rx = GainRange(gain_range(radio.source).lowest_db, report.found["rx_gain_db"])
     else:
         rx = GainRange(settings.rx_gain_db, settings.rx_gain_db)
     given = settings.lead_in_s is not None

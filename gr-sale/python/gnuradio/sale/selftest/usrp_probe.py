@@ -3,9 +3,10 @@
 import time
 from typing import Any
 
-from gnuradio.sale.radios.usrp.clock import set_clock
-from gnuradio.sale.radios.usrp.device import UHD_ERRORS, gain_range
-from gnuradio.sale.radios.usrp.settings import CLOCKS
+from gnuradio.sale.radios.usrp.clock import Reference
+from gnuradio.sale.radios.usrp.device import UHD_ERRORS
+from gnuradio.sale.radios.usrp.settings import CLOCKS, Usrp
+from gnuradio.sale.radios.usrp.tuning import gain_range
 from gnuradio.sale.selftest.readings import ClockReading
 from gnuradio.sale.selftest.report import Verdict
 
@@ -26,24 +27,28 @@ def describe(source: Any) -> Verdict:
     return Verdict("ok", detail, {"model": model, "front_end": front_end, "rx_gains_db": gains})
 
 
-def check_references(source: Any, sync: str) -> Verdict:
-    """Lock to what `sync` needs, and stay locked. If that fails, go back to the crystal."""
+def check_references(source: Any, settings: Usrp) -> Verdict:
+    """Lock to what the settings need, and stay locked. If that fails, go back to the crystal."""
+    sync = settings.sync
+    reference = Reference(CLOCKS[sync], settings.clock_source, settings.time_source)
     listed = list(source.get_time_sources(0))
     measured: dict[str, Any] = {"sync": sync, "time_sources": listed}
-    if CLOCKS[sync] == "internal":
+    if not (reference.clock_source or reference.time_source):
         detail = f"--sync {sync} needs none; the driver lists {', '.join(listed) or 'none'}"
         return Verdict("skipped", detail, measured)
     own_clock, own_time = source.get_clock_source(0), source.get_time_source(0)
     started_s = time.monotonic()
     try:
-        set_clock(source, CLOCKS[sync])
+        reference.select(source)
+        reference.settle(source)
     except SaleError as error:
         source.set_clock_source(own_clock, 0)
         source.set_time_source(own_time, 0)
         fix = "mend that, or leave out --sync. The other checks ran on the device's own clock"
         return Verdict("failed", str(error), measured, fix)
     lock_s = time.monotonic() - started_s
-    detail = f"locked to {CLOCKS[sync]} and took its time from a pulse, in {lock_s:.1f} s"
+    pulse = "" if CLOCKS[sync] == "internal" else " and took its time from a pulse"
+    detail = f"locked to {reference.clock_source or 'internal'}{pulse}, in {lock_s:.1f} s"
     return Verdict("ok", detail, measured | {"lock_s": lock_s})
 
 

@@ -9,17 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gnuradio.sale.phy.dsp import Samples
+from gnuradio.sale.radios import ports
+from gnuradio.sale.radios.duty_cycle import AirTime
 from gnuradio.sale.radios.hackrf.channel_filter import ChannelFilter
 from gnuradio.sale.radios.hackrf.drift import DriftWatch
 from gnuradio.sale.radios.hackrf.settings import HackrfGains
 from gnuradio.sale.radios.hackrf.timing import (
     LONGEST_START_S,
     SWITCH_MARGIN_S,
+    TAIL_TRANSFERS,
     TRANSFER_SAMPLES,
     HackrfTiming,
 )
+from gnuradio.sale.radios.hindrances import explain_absence, hackrf_hindrances
 
 from sale_mac.errors import SaleError, check_range
+from sale_mac.sync import NS_PER_S
 
 try:
     import SoapySDR
@@ -32,11 +37,14 @@ except ImportError as error:
 
 Encoded = NDArray[np.int8]
 
-# Time for a burst's end to clear the device's own buffer of 16,384 samples, and then some.
-_TAIL_TRANSFERS = 0.25
 _FULL_SCALE = 127
 _TIMEOUT_US = 500_000
 _UNPLUGGED = "the HackRF stopped answering; check its USB cable"
+_NOT_FOUND_ADVICE = (
+    "check that hackrf_info lists it, that nothing else uses it, and that soapysdr-module-hackrf "
+    "is installed"
+)
+_MOST_EMPTY_READS = 6
 _STAGES = {"tx_gain_db": (TX, "VGA"), "lna_gain_db": (RX, "LNA"), "rx_gain_db": (RX, "VGA")}
 
 
@@ -50,15 +58,16 @@ class HackrfDevice:
     Listens except while `transmit` runs. Only one thread may use it.
     """
 
-    def __init__(self, args: str, freq: float, timing: HackrfTiming, gains: HackrfGains) -> None:
+    def __init__(
+        self, args: str, freq: float, timing: HackrfTiming, gains: HackrfGains, air_time: AirTime
+    ) -> None:
         check_frequency(freq, timing)
         try:
             self._device = SoapySDR.Device(f"{args},driver=hackrf")
         except (RuntimeError, ValueError) as error:
-            raise SaleError(
-                f"no HackRF found{f' with {args!r}' if args else ''}; check that hackrf_info "
-                "lists it, that nothing else uses it, and that soapysdr-module-hackrf is installed"
-            ) from error
+            causes = explain_absence(hackrf_hindrances(), _NOT_FOUND_ADVICE)
+            matching = f" with {args!r}" if args else ""
+            raise SaleError(f"no HackRF found{matching}; {causes}") from error
         # The driver keeps a set of these for each direction.
         for direction in (RX, TX):
             self._device.setSampleRate(direction, 0, timing.device_rate)
@@ -74,7 +83,14 @@ class HackrfDevice:
         self._heard_until_s: float | None = None
         self._drift = DriftWatch()
         self.faults: Counter[str] = Counter(clips=0)
+        self.air_time = air_time
+        self._empty_reads = 0
         self.retune()
+
+    @property
+    def is_deaf(self) -> bool:
+        """Its last read brought nothing. A node that cannot hear must not send."""
+        return self._empty_reads > 0
 
     def retune(self) -> None:
         """Pass on to the device what has changed in `wanted`."""
@@ -105,6 +121,7 @@ class HackrfDevice:
         self._heard_until_s += self._timing.transfer_s
         if status == SoapySDR.SOAPY_SDR_OVERFLOW:
             self.faults["overflows"] += 1
+        self._count_empty_reads(status == SoapySDR.SOAPY_SDR_TIMEOUT)
         delay_s = time.monotonic() - self._heard_until_s
         if status != TRANSFER_SAMPLES or self._drift.has_strayed(delay_s):
             self.stop_receiving()
@@ -127,6 +144,12 @@ class HackrfDevice:
         if start_s - self._timing.lead_in_s < time.monotonic():
             self.faults["late_bursts"] += 1
             return
+        on_ns = time.monotonic_ns()
+        length_ns = round(len(burst) / self._timing.device_rate * NS_PER_S)
+        if self.is_deaf or not self.air_time.allows(
+            on_ns, on_ns + length_ns + self.air_time.overhead_ns
+        ):
+            return
         self.stop_receiving()
         # A stream of its own for each burst, so that an abandoned one leaves nothing queued.
         stream = self._device.setupStream(TX, SoapySDR.SOAPY_SDR_CS8)
@@ -135,11 +158,19 @@ class HackrfDevice:
                 self.faults["late_bursts"] += 1
         finally:
             self._device.deactivateStream(stream)
+            self.air_time.spend(on_ns, time.monotonic_ns())
             self._device.closeStream(stream)
 
     def stop_receiving(self) -> None:
         self._device.deactivateStream(self._rx)
         self._heard_until_s = None
+
+    def _count_empty_reads(self, is_empty: bool) -> None:
+        self._empty_reads = self._empty_reads + 1 if is_empty else 0
+        if self._empty_reads >= _MOST_EMPTY_READS:
+            raise SaleError(ports.no_samples("HackRF", _MOST_EMPTY_READS - 1))
+        if is_empty:
+            self.faults["stream_restarts"] += 1
 
     def _start_receiving(self) -> float:
         started_s, _ = self._activate(self._rx)
@@ -164,13 +195,13 @@ class HackrfDevice:
                 stream, [transfer], TRANSFER_SAMPLES, timeoutUs=_TIMEOUT_US
             ).ret
             # A transfer that is not ready in time is replaced by zeros, which delays the rest.
-            deadline_s = started_s - doubt_s + (count - _TAIL_TRANSFERS) * timing.transfer_s
+            deadline_s = started_s - doubt_s + (count - TAIL_TRANSFERS) * timing.transfer_s
             if status != TRANSFER_SAMPLES or time.monotonic() > deadline_s:
                 self.faults["underflows"] += 1
                 return False
         self._set_amplifier(TX, self._tuning["tx_amp"])
         # Stopping cancels the transfers in flight, so zeros go out until even a late burst is over.
-        tail_s = doubt_s + LONGEST_START_S + _TAIL_TRANSFERS * timing.transfer_s
+        tail_s = doubt_s + LONGEST_START_S + TAIL_TRANSFERS * timing.transfer_s
         time.sleep(max(start_s + len(burst) / timing.device_rate + tail_s - time.monotonic(), 0))
         return True
 

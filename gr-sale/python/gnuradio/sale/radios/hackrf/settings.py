@@ -72,11 +72,13 @@ class Hackrf(HackrfGains, Device):
             lead_time_s=self.lead_s(usual_lead_s, timing.deaf_s),
             min_lead_s=timing.deaf_s,
             radio_options={"device_rate": timing.device_rate},
+            **self.plan_duty(burst_s + timing.overhead_s, slot_s),
         )
 
     def advice(self, mac: MacSettings, plan: SlotPlan) -> list[str]:
         return [
             f"A USRP can join with --samp-rate {self.samp_rate:.10g} --slot-time "
             f"{plan.slot_time_s:g} --packet-bytes {mac.packet_bytes} "
-            f"--frame-slots {mac.frame_slots}"
+            f"--frame-slots {mac.frame_slots}",
+            *super().advice(mac, plan),
         ]

@@ -45,7 +45,10 @@ class HackrfSource(StreamBlock):
 
     def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
         now_ns = time.monotonic_ns()
-        self.message_port_pub(_STATUS, ports.make_status(now_ns, now_ns, self._device.faults))
+        # The time would bring more slots to fill.
+        if not self._device.is_deaf:
+            figures = {**self._device.faults, **self._device.air_time.figures}
+            self.message_port_pub(_STATUS, ports.make_status(now_ns, now_ns, figures))
         try:
             if self._bursts and self._device.must_switch_for(self._bursts[0][0]):
                 self._device.transmit(*self._bursts.popleft())

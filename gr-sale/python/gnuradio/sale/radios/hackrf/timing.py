@@ -12,6 +12,9 @@ SWITCH_MARGIN_S = 0.02
 # The firmware acknowledges a switch before it starts, which with a PortaPack takes over 10 ms.
 LONGEST_START_S = 0.02
 
+# Time for a burst's end to clear the device's own buffer of 16,384 samples, and then some.
+TAIL_TRANSFERS = 0.25
+
 _ADVISED_RATE = 8e6
 HIGHEST_RATE = 20e6
 # Below this, a channel that sits beside the DC spike leaves the device's passband.
@@ -60,3 +63,8 @@ class HackrfTiming:
     def deaf_s(self) -> float:
         """The longest that a node hears nothing before its own burst."""
         return self.transfer_s + SWITCH_MARGIN_S + self.lead_in_s
+
+    @property
+    def overhead_s(self) -> float:
+        """The most by which the transmitter is on for longer than a burst, barring a stall."""
+        return self.deaf_s + LONGEST_START_S + TAIL_TRANSFERS * self.transfer_s + SWITCH_MARGIN_S

@@ -58,7 +58,7 @@ class UsrpGate(SampleBlock):
 
     def _on_bursts(self, message: Pmt) -> None:
         times_ns, lengths, vector = ports.read_bursts(message, self._watch.now_ns())
-        if not (self.failure or self._watch.failure):
+        if not (self.failure or self._watch.failure or self._watch.is_deaf):
             samples = vectors.view_samples(vector)
             for due_ns, length, end in zip(times_ns, lengths, accumulate(lengths), strict=True):
                 self._waiting.append((due_ns, samples[end - length : end], vector))
@@ -66,6 +66,7 @@ class UsrpGate(SampleBlock):
     def work(self, _input_items: object, output_items: Sequence[Samples]) -> int:
         output, count, faults = output_items[0], 0, self._watch.faults
         first, add_tag = self.gateway.nitems_written(0), self.gateway.add_item_tag
+        air_time = self._watch.air_time
         room = len(output) - self._padder.lead_in_samples - TAIL_SAMPLES
         earliest_ns = self._watch.now_ns() + _LEAST_LEAD_NS
         first_due_ns = self._waiting[0][0]
@@ -74,6 +75,11 @@ class UsrpGate(SampleBlock):
             if not (placed := self._padder.place(due_ns, len(samples), earliest_ns)):
                 faults.drop()
                 continue
+            on_ns = self._watch.host_time_ns(placed.start_ns)
+            off_ns = on_ns + placed.end_ns - placed.start_ns
+            if not air_time.allows(on_ns, off_ns):
+                continue
+            air_time.spend(on_ns, off_ns)
             faults.expect(placed.start_ns)
             start = count + placed.lead_in_samples
             end = start + len(samples) + TAIL_SAMPLES

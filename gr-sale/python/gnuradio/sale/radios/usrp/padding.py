@@ -24,6 +24,7 @@ def longest_lead_in_s(guard_s: float, samp_rate: float) -> float:
 
 
 def least_guard_s(lead_in_s: float, samp_rate: float) -> float:
+    """Also the most by which the transmitter is on for longer than a burst."""
     return (math.ceil(lead_in_s * samp_rate) + TAIL_SAMPLES + _PAUSE_SAMPLES) / samp_rate
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 import time
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ import pytest
 from gnuradio.sale.phy.slot_fit import burst_time_s
 
 from tests.support.processes import SALE
-from tests.support.radios.air import FREQ, USRP_ARGS, gain_flags
+from tests.support.radios.air import FREQ, USRP_ARGS, gain_flags, working_gains
 from tests.support.radios.stalls import stall_a_pair
 from tests.support.radios.usrp_profiles import PROFILES
 
@@ -199,3 +200,42 @@ def test_the_driver_holds_the_bursts_of_a_whole_lead_time_while_the_host_stalls(
     node.stall(0.4)
     air.wait_until(lambda: node.bursts()[-1][0] > began_s + 0.5)
     assert not node.events("late")
+
+
+# With the blocks' own defaults, which pass a message for each packet.
+BY_STEPS = f"""
+import sys
+from gnuradio import gr, sale
+
+mac, election = sale.aloha_mac(1, steered=True, frame_slots=60), sale.election(1)
+rim, controller = sale.rim(), sale.pi_controller()
+timing = dict(samp_rate={SAMP_RATE}, slot_time_s={SLOT_S}, lead_time_s={LEAD_S})
+phy = sale.air_interface(1, **timing, batches=sys.argv[1] == "batches")
+radio = sale.usrp_radio({FREQ}, args="{USRP_ARGS}", samp_rate={SAMP_RATE}, **{working_gains("usrp")})
+top = gr.top_block()
+top.connect(radio, phy)
+for wire in [
+    (mac, "report", election, "report"),
+    (election, "standing", rim, "standing"),
+    (rim, "measurement", controller, "measurement"),
+    (controller, "decision", mac, "decision"),
+    (mac, "phy_out", phy, "tx"),
+    (phy, "rx", mac, "phy_in"),
+    (phy, "bursts", radio, "tx"),
+    (radio, "status", phy, "status"),
+]:
+    top.msg_connect(*wire)
+top.run()
+"""
+
+
+def test_the_election_rim_and_pi_blocks_lead_a_node_on_the_air_with_or_without_batches(air):
+    followers = []
+    for name, form in ((1, "batches"), (11, "packets")):
+        air.start(name, [sys.executable, "-c", BY_STEPS, form], hears=[name + 1])
+        settings = ROOMY | {"radio": "usrp", "address": name + 1}
+        followers.append(air.start_station(settings, hears=[name], ppm=10))
+    air.wait_until(
+        lambda: all(f.latest["parent"] == 1 and f.latest["map"] > 0.45 for f in followers)
+    )
+    assert [follower.latest["sync"] for follower in followers] == ["locked"] * 2

@@ -30,7 +30,8 @@ def timing_of(settings: NodeSettings) -> Timing:
     if isinstance(settings.radio, Device):
         # Each batch of samples wakes the planner, when the last plan has that much less to run.
         tick = plan.radio_options.get("batch_time_s", 0) / plan.slot_time_s
-        lead -= tick
+        # A plan starts at the next whole slot, and a batch takes time to decode and hand over.
+        lead += (1 + plan.min_lead_s / plan.slot_time_s - tick) if tick else 0
     else:
         tick = min(lead, frame_slots // LEAST_CUES_IN_FRAME)
     tick = min(max(round(tick), 1), frame_slots, MAX_EXCHANGE_SLOTS)

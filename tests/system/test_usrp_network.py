@@ -211,7 +211,8 @@ mac, election = sale.aloha_mac(1, steered=True, frame_slots=60), sale.election(1
 rim, controller = sale.rim(), sale.pi_controller()
 timing = dict(samp_rate={SAMP_RATE}, slot_time_s={SLOT_S}, lead_time_s={LEAD_S})
 phy = sale.air_interface(1, **timing, batches=sys.argv[1] == "batches")
-radio = sale.usrp_radio({FREQ}, args="{USRP_ARGS}", samp_rate={SAMP_RATE}, **{working_gains("usrp")})
+gains = {working_gains("usrp")}
+radio = sale.usrp_radio({FREQ}, args="{USRP_ARGS}", samp_rate={SAMP_RATE}, **gains)
 top = gr.top_block()
 top.connect(radio, phy)
 for wire in [

@@ -41,8 +41,8 @@ def test_an_lo_offset_and_a_narrow_filter_beside_a_strong_carrier(air):
 def test_both_directions_take_each_step_in_order_from_the_subdevice_on(air):
     program = air.start(1, [sys.executable, "-c", SPY])
     assert program.finish() == 0, program.errors
-    tuning = ["set_bandwidth", "set_center_freq", "set_gain", "set_antenna"]
-    steps = ["set_subdev_spec"] * 2 + ["set_samp_rate"] * 2 + tuning * 2
+    tuning = ["set_center_freq", "set_gain", "set_antenna"]
+    steps = ["set_subdev_spec"] * 2 + ["set_samp_rate"] * 2 + ["set_bandwidth"] * 2 + tuning * 2
     assert program.output == [" ".join(steps), "('B', 0)"]
 
 

@@ -62,11 +62,12 @@ def test_an_n3xx_is_tuned_after_each_kind_of_reference_and_keeps_its_time(air):
         3: "--sync pps --time-source sfp0",
         4: "--clock-source external",
     }
+    placing = {"profile": "n3xx", "ppm": 20, "hears": ways}
     nodes = [
-        air.start_node(address, "usrp", "--samp-rate", 2.5e6, *way.split(), profile="n3xx", ppm=20)
+        air.start_node(address, "usrp", "--samp-rate", 2.5e6, *way.split(), **placing)
         for address, way in ways.items()
     ]
-    air.wait_until(lambda: all(node.bursts() for node in nodes))
+    air.wait_until(lambda: all(node.bursts() and node.latest["packets_heard"] for node in nodes))
     for node in nodes:
         # With no error of the crystal in it.
         assert [event.value for event in node.events("sent_on")] == [FREQ]

@@ -76,9 +76,24 @@ class Tuner:
                 f"{common}try {actual:.10g}, on every node"
             )
 
+    def set_bandwidth(self) -> None:
+        given_hz, around_hz = self._rf.bandwidth_hz, 2 * abs(self._rf.lo_offset_hz or 0)
+        widths = self.usrp.get_bandwidth_range()
+        least_hz, most_hz = widths.start(), widths.stop()
+        needed_hz = _SIGNAL_WIDTH * self._samp_rate + around_hz
+        if given_hz:
+            check_range(f"this USRP's {self._direction} bandwidth", given_hz, least_hz, most_hz)
+        if 0 < (allowed_hz := given_hz or most_hz) < needed_hz:
+            raise InputError(
+                f"the signal and its LO offset need a bandwidth of {needed_hz:.10g} Hz, which is "
+                f"more than the {allowed_hz:.10g} of this USRP's {self._direction} filter"
+            )
+        # A filter that cannot go that narrow is left as it is.
+        usual_hz = _USUAL_BANDWIDTH * self._samp_rate + around_hz
+        if least_hz < most_hz and (given_hz or least_hz <= usual_hz):
+            self.usrp.set_bandwidth(given_hz or min(usual_hz, most_hz))
+
     def tune(self, freq: float) -> None:
-        """All that follows the rate. The bandwidth goes first, as an N3xx starts afresh on it."""
-        self._set_bandwidth()
         self.check_frequency(freq)
         self.set_frequency(freq)
         self.set_gain(self._gain_db)
@@ -141,23 +156,6 @@ class Tuner:
                 )
             time.sleep(0.01)
 
-    def _set_bandwidth(self) -> None:
-        given_hz, around_hz = self._rf.bandwidth_hz, 2 * abs(self._rf.lo_offset_hz or 0)
-        widths = self.usrp.get_bandwidth_range()
-        least_hz, most_hz = widths.start(), widths.stop()
-        needed_hz = _SIGNAL_WIDTH * self._samp_rate + around_hz
-        if given_hz:
-            check_range(f"this USRP's {self._direction} bandwidth", given_hz, least_hz, most_hz)
-        if 0 < (allowed_hz := given_hz or most_hz) < needed_hz:
-            raise InputError(
-                f"the signal and its LO offset need a bandwidth of {needed_hz:.10g} Hz, which is "
-                f"more than the {allowed_hz:.10g} of this USRP's {self._direction} filter"
-            )
-        # A filter that cannot go that narrow is left as it is.
-        usual_hz = _USUAL_BANDWIDTH * self._samp_rate + around_hz
-        if least_hz < most_hz and (given_hz or least_hz <= usual_hz):
-            self.usrp.set_bandwidth(given_hz or min(usual_hz, most_hz))
-
 
 def set_up(tuners: Sequence[Tuner], freq: float, samp_rate: float) -> None:
     """Each step for both directions before the next, since they may share a master clock."""
@@ -165,6 +163,8 @@ def set_up(tuners: Sequence[Tuner], freq: float, samp_rate: float) -> None:
         tuner.select_front_end()
     for tuner in tuners:
         tuner.set_rate(samp_rate)
+    for tuner in tuners:  # before the rest, as an N3xx starts afresh on it
+        tuner.set_bandwidth()
     for tuner in tuners:
         tuner.tune(freq)
 

@@ -152,6 +152,10 @@ class Node:
             packet.source, packet.epoch, packet.destination, packet.body, self._slots_passed
         )
 
+    def survey_afresh(self) -> None:
+        """Forget what has been measured of the links."""
+        self._survey = LinkSurvey()
+
     def sense(self, listened: int, idle: int) -> None:
         """Take in that `idle` of `listened` more slots had no signal in them."""
         self._listened += listened

@@ -19,6 +19,7 @@ RADIO_FAULTS = ("missed_slots", "late_bursts", "underflows", "overflows", "sync_
 
 _STEADY_FRAMES, _MOST_STEADY_SLOTS = 3, 300
 _MOST_ROWS = 300
+_FRAMES_TO_SURVEY = 10
 
 
 class NodePart:
@@ -77,6 +78,9 @@ class NodePart:
             if not self._is_time_to_start(node, now, count):
                 return
             self._start = self._started_in = now
+            # Packets that collided before the nodes were in step would pass for a poor link.
+            if self._script.seconds >= _FRAMES_TO_SURVEY * node.frame_slots * self._slot_s:
+                node.survey_afresh()
             self._at_start = _counters({**figures, **node.statistics()})
         if self.is_over:
             return

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sale_mac.allowance import Allowance
 from sale_mac.node import Node
 from sale_mac.packet import BROADCAST
 from sale_mac.transport import Delivery
@@ -137,6 +138,29 @@ def test_a_node_is_not_ready_on_a_lock_that_it_no_longer_hears():
         part.before_slots(node, slot, 100, {"sync": "locked"})
         readiness.append(part.is_ready)
     assert readiness == [False] * 2 + [True] * 4 + [False] * 2
+
+
+def test_packets_lost_before_the_start_do_not_count_against_a_link():
+    node, peer, log = Node(1, start_map=0), Node(2, start_map=1), []
+    part = NodePart(script_of([], on="hosts"), config_of(1), log.append)
+    part.start_at(1000)
+    for slot in range(0, 3100, 100):
+        part.before_slots(node, slot, 100, {})
+        for _, packet in peer.plan(slot, 100)[:: 2 if slot < 900 else 1]:
+            node.receive(packet)
+        node.sense(100, 0)
+        node.choose_slots = lambda _, count: [False] * count
+        node.end_frame()
+    assert log[-1]["result"] and log[-1]["link_pdrs"] == [1]
+
+
+def test_the_simulator_keeps_a_radios_duty_cycle_and_a_log_keeps_it_too():
+    run = simulated({"arrivals": "saturated"}, mac=TDMA, allowances={1: Allowance(10, 200)})
+    assert run.script.allowances == {1: (10, 200)}
+    [limited], [free] = (
+        measure(each).flows for each in (run, simulated({"arrivals": "saturated"}, mac=TDMA))
+    )
+    assert limited.goodput_bps / free.goodput_bps == pytest.approx(0.04 / 0.5, rel=0.1)
 
 
 def meet(graph, script, listeners=(), wait_s=60):
